@@ -1,0 +1,1 @@
+"""Plain data: problems, their structure, results, errors and limits. Nothing here knows a solver."""
