@@ -1,0 +1,71 @@
+"""What the library knows about a CP-SAT model, as plain data."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.integers import Array, End
+from ..model.rows import Rows
+
+
+@dataclass(frozen=True, slots=True)
+class Expression:
+    """``offset + sum(weight * x[variable])`` over ``terms``, in which no weight is 0."""
+
+    terms: Mapping[int, int]
+    offset: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Definition:
+    """The unconditional constraint ``target == kind(arguments)``. The first argument of an element is its index."""
+
+    constraint: int
+    kind: str
+    target: Expression
+    arguments: Sequence[Expression]
+
+
+@dataclass(frozen=True)
+class ModelData:
+    """A model without its objective, hints and search strategy. Variables and constraints go by their index.
+
+    ``rows`` holds the unconditional constraints that are linear, ``row_constraints`` the index of each, and
+    ``row_gaps`` the intervals of the right-hand sides that have several. ``gaps`` does the same for the variables.
+    ``others`` gives the kind of every other constraint. An assumption is a variable and the value it is to take.
+    """
+
+    lower: Array
+    upper: Array
+    gaps: Mapping[int, Sequence[tuple[int, int]]]
+    rows: Rows
+    row_constraints: Array
+    row_gaps: Mapping[int, Sequence[tuple[End, End]]]
+    others: Mapping[int, str]
+    definitions: Sequence[Definition]
+    assumptions: Sequence[tuple[int, int]]
+    names: Sequence[str]
+    constraint_names: Sequence[str]
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def name(self, variable: int) -> str:
+        return self.names[variable] or f"x{variable}"
+
+    def constraint_name(self, constraint: int) -> str:
+        return self.constraint_names[constraint] or f"constraint {constraint}"
+
+    def only(self, constraints: Sequence[int]) -> "ModelData":
+        """Return the data of the model that has just these constraints."""
+        chosen, kept = set(constraints), np.isin(self.row_constraints, constraints)
+        position = np.cumsum(kept) - 1
+        return replace(
+            self,
+            rows=self.rows.take(kept),
+            row_constraints=self.row_constraints[kept],
+            row_gaps={int(position[row]): gaps for row, gaps in self.row_gaps.items() if kept[row]},
+            others={index: kind for index, kind in self.others.items() if index in chosen},
+            definitions=[definition for definition in self.definitions if definition.constraint in chosen],
+        )

@@ -1,0 +1,1 @@
+"""The adapter for CP-SAT models."""
