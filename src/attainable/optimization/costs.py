@@ -1,0 +1,126 @@
+"""Asking an objective about values, with errors that name the variable and the value."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..model import domain
+from ..model.display import number
+from ..model.domain import Domain
+from ..model.errors import InputError, NoPoint
+from ..model.integers import Array, dtype_for, magnitude, offsets, pack
+from .amounts import amounts, exact_if_whole, finite, is_float, signed, total
+from .curvature import check_curvature
+from .listing import Listing, check_size
+from .objectives import Bottleneck, Linear, Separable
+from .tables import read_coefficients, read_tables
+
+
+class NoCost(InputError):
+    """A cost is NaN or missing, which is harmless if the value proves unattainable."""
+
+
+class Costs:
+    """The user's own cost as a function of flat arrays of variables and values. Infinities are left in."""
+
+    def __init__(self, objective: Linear | Separable | Bottleneck, names: Sequence[str]) -> None:
+        self.names = names
+        self.coefficients: Array | None = None
+        self.tables: Listing | None = None
+        if isinstance(objective, Linear):
+            self.coefficients = read_coefficients(objective.coefficients, names)
+        elif callable(objective.cost):
+            self._function = objective.cost
+        else:
+            self.tables = read_tables(objective.cost, names)
+
+    def __call__(self, variables: Array, values: Array) -> Array:
+        def what(k: int) -> str:
+            return f"the cost of {self.names[variables[k]]!r} at {number(values.item(k))}"
+
+        if self.coefficients is not None:
+            return products(self.coefficients[variables], values)
+        if self.tables is not None:
+            places = self.tables.find(variables, values)
+            for k in np.flatnonzero(places < 0)[:1].tolist():
+                raise NoCost(f"{what(k)} is missing from its table")
+            return _without_nan(self.tables.costs[places], what)
+        if not len(values):
+            return np.zeros(0, dtype=np.int64)
+        # Dividing by zero is the natural way to forbid a value. The copies keep a function from changing our arrays.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            result = self._function(variables.copy(), pack(values).copy())
+        return checked(result, len(values), what, "cost(i, x) must return one number for each item of x")
+
+    def terms(self, point: Array) -> Array:
+        return self(np.arange(len(self.names)), point[: len(self.names)])
+
+
+def checked(result: Any, size: int, what: Callable[[int], str], rule: str) -> Array:
+    """Return what a user's function gave as ``size`` costs."""
+    if not isinstance(result, np.ndarray):
+        result = np.array(result, dtype=object if isinstance(result, list | tuple) else None)
+    if result.shape != (size,):
+        raise InputError(f"{rule}: expected the shape ({size},), not {result.shape}")
+    return _without_nan(amounts(result, what), what)
+
+
+def _without_nan(costs: Array, what: Callable[[int], str]) -> Array:
+    if costs.dtype != np.int64 and (undefined := costs != costs).any():
+        raise NoCost(f"{what(int(undefined.argmax()))} is NaN; use an infinite cost to forbid a value")
+    return costs
+
+
+def products(coefficients: Array, values: Array) -> Array:
+    if is_float(coefficients):
+        return coefficients * values.astype(np.float64)
+    dtype = dtype_for((magnitude(coefficients) + 1) * (magnitude(values) + 1))
+    return coefficients.astype(dtype, copy=False) * values.astype(dtype, copy=False)
+
+
+def allowed(listing: Listing, sign: int) -> Listing:
+    """Return the values of finite cost, with the costs to minimise, or raise ``NoPoint``."""
+    listing = listing.only(finite(listing.costs))
+    if not np.diff(listing.starts).all():
+        raise NoPoint
+    costs = exact_if_whole(listing.costs) if is_float(listing.costs) else pack(listing.costs)
+    return replace(listing, costs=signed(costs, sign))
+
+
+@dataclass(frozen=True)
+class CostTable:
+    """Each variable's allowed ``values`` in increasing order, and their ``costs``, which are to be minimised.
+
+    The costs are all float64, or all exact integers: int64, or objects where one is larger. A sum of them may not fit.
+    """
+
+    values: list[Array]
+    costs: list[Array]
+
+    @classmethod
+    def of(cls, listing: Listing) -> "CostTable":
+        cuts = listing.starts[1:]
+        return cls(np.split(listing.values, cuts)[:-1], np.split(listing.costs, cuts)[:-1])
+
+
+def tabulate(objective: Linear | Separable, domains: Sequence[Domain], names: Sequence[str], sign: int) -> CostTable:
+    """Return ``sign`` times the cost of each value that is not forbidden. Whole floats become integers.
+
+    Raises ``NoPoint`` if a variable has no value left, and ``NoCost`` for a NaN or a value that a table lacks.
+    """
+    check_size(sum(values.size for values in domains))
+    sizes = np.array([values.size for values in domains], dtype=np.int64)
+    values = np.concatenate([np.zeros(0, dtype=np.int64), *map(domain.to_array, domains)])
+    listing = Listing(offsets(sizes), values, Costs(objective, names)(np.repeat(np.arange(len(sizes)), sizes), values))
+    if isinstance(objective, Separable):
+        check_curvature(listing, objective.curvature, names)
+    return CostTable.of(allowed(listing, sign))
+
+
+def value_at(objective: Linear | Separable, point: Sequence[int] | Array, names: Sequence[str]) -> Any:
+    """Return the objective at a point from the user's own cost, as a Python number; infinite if it is forbidden."""
+    terms = Costs(objective, names).terms(pack(point))
+    return total(terms) if finite(terms).all() else math.inf
