@@ -94,7 +94,9 @@ def to_array(domain: Domain) -> Array:
     first, last = ends(domain) if domain else (0, 0)
     if max(-first, last) >= 2**61:
         return pack(domain)
-    starts, steps, sizes = np.array([(r.start, r.step, len(r)) for r in domain._pieces], dtype=np.int64).reshape(-1, 3).T
+    starts, steps, sizes = (
+        np.array([(r.start, r.step, len(r)) for r in domain._pieces], dtype=np.int64).reshape(-1, 3).T
+    )
     return np.repeat(starts, sizes) + np.repeat(steps, sizes) * runs(np.zeros_like(sizes), sizes)
 
 

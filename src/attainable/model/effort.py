@@ -25,6 +25,9 @@ class Effort:
         """Return an effort with this deadline, no search, and a budget that does not depend on the clock."""
         return Effort(self.left, work=limits.QUICK_WORK, search=False)
 
+    def without_search(self) -> "Effort":
+        return Effort(self.left, work=min(self._work, limits.QUICK_WORK), search=False)
+
     def within(self, seconds: float) -> "Effort":
         return Effort(min(self.left, seconds), work=self._work, search=self.search)
 

@@ -1,0 +1,25 @@
+"""What every method of tightening returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.integers import Array
+
+
+@dataclass(frozen=True)
+class Box:
+    """Bounds that hold for every point. ``exact[i]`` tells that both ends of variable i are attained."""
+
+    lower: Array
+    upper: Array
+    exact: Array
+    method: str
+
+    @classmethod
+    def attained(cls, lower: Array, upper: Array, method: str) -> "Box":
+        return cls(lower, upper, np.ones(len(lower), dtype=bool), method)
+
+    @classmethod
+    def unproved(cls, lower: Array, upper: Array, method: str = "propagation") -> "Box":
+        return cls(lower, upper, np.zeros(len(lower), dtype=bool), method)

@@ -1,0 +1,75 @@
+"""Finding rows that clash, none of which can be left out."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.effort import Effort
+from ..model.errors import LimitError, NoPoint
+from ..model.forest import Forest, as_forest
+from ..model.integers import exact_sum, split_missing
+from ..model.system import System
+from .enclosure import enclose
+from .engine import find_point
+
+_GRACE_SECONDS = 0.2  # a deadline that has just passed should not cost a small problem its explanation
+
+
+def minimal_rows(system: System, effort: Effort) -> tuple[list[int], bool]:
+    """Return clashing rows of a snapped system without points, and whether they were proved minimal."""
+    if len(system.rows) == 1:
+        return [0], True
+    if system.step is None and not system.values and system.rows.ones and (forest := as_forest(system)):
+        return _nested_clash(forest), True
+    return _by_deletion(system, Effort(max(effort.left, _GRACE_SECONDS), search=effort.search))
+
+
+def _by_deletion(system: System, effort: Effort) -> tuple[list[int], bool]:
+    """Drop whole runs of rows while the rest still clash, and halve the runs that cannot go."""
+    kept, minimal = np.ones(len(system.rows), dtype=bool), True
+    half = len(kept) // 2
+    pending = [(0, half), (half, len(kept))]
+    while pending and not effort.expired:
+        first, stop = pending.pop()
+        kept[first:stop] = False
+        try:
+            find_point(enclose(replace(system, rows=system.rows.take(kept)), effort)[0], effort)
+        except NoPoint:
+            continue
+        except LimitError:
+            minimal &= stop - first > 1
+        kept[first:stop] = True
+        if stop - first > 1:
+            pending += [(first, (first + stop) // 2), ((first + stop) // 2, stop)]
+    return np.flatnonzero(kept).tolist(), minimal and not pending
+
+
+def _nested_clash(forest: Forest) -> list[int]:
+    """Return a row whose minimum is past the caps below it, or the mirror image, with the caps that are needed."""
+    system, rows, parent = forest.system, forest.system.rows, forest.parent.tolist()
+    sides = [(system.lower, -1), (system.upper, 1), (rows.lower, -1), (rows.upper, 1)]
+    split = [(*split_missing(ends, sign * math.inf), sign) for ends, sign in sides]
+    far = 2 * sum(exact_sum(np.abs(ends.astype(object))) for ends, _, _ in split) + 1
+    # Each array holds upper bounds, of the negated sums on the lower side. `far` stands for a missing one.
+    low, high, least, most = (
+        np.where(gone, np.array(far, object), sign * ends.astype(object)) for ends, gone, sign in split
+    )
+    for leaves, caps, needs in (high, most.tolist(), least.tolist()), (low, least.tolist(), most.tolist()):
+        uncapped = forest.gather(leaves)
+        reach = list(uncapped)
+        for row in reversed(forest.order):
+            if needs[row] != far and (short := -needs[row] - reach[row]) > 0:
+                below, clashing = {row}, [row]
+                for other in forest.order:
+                    if parent[other] in below:
+                        if caps[other] == far or caps[other] >= reach[other]:
+                            below.add(other)
+                        elif (gain := uncapped[other] - caps[other]) < short:
+                            short -= gain
+                        else:
+                            clashing.append(other)
+                return sorted(clashing)
+            uncapped[parent[row]] += uncapped[row]
+            reach[parent[row]] += reach[row] if caps[row] == far else min(reach[row], caps[row])
+    raise AssertionError("nested rows without a point have such a row")

@@ -1,0 +1,77 @@
+"""Proving ends with CP-SAT. Every solution is a witness for each end that it touches."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..model.effort import Effort
+from ..model.errors import NoPoint
+from ..model.integers import Array
+from .box import Box
+
+_FIRST_SECONDS = (
+    0.5  # each end gets a short turn before any gets a long one, so that a deadline finds the easy ones done
+)
+_GROWTH = 6
+
+
+def probe(model: Any, variables: Sequence[Any], lower: Array, upper: Array, effort: Effort) -> Box:
+    """Return the ranges of variables of a model without an objective, starting from valid bounds."""
+    from ..backend import solving
+
+    search = _Search(model, variables, lower, upper)
+    start = solving.solve(search.model, effort.left, on_point=search.see)
+    if start.verdict == solving.Verdict.INFEASIBLE:
+        raise NoPoint
+    if not start.found:
+        return Box.unproved(lower, upper)
+    search.see(start.point())
+    seconds, workers = _FIRST_SECONDS, 1
+    while search.open.any() and not effort.expired:
+        for side, i in np.argwhere(search.open).tolist():
+            if search.open[side, i] and not effort.expired:
+                search.push(side, i, min(seconds, effort.left), workers or None)
+        seconds, workers = seconds * _GROWTH, 0
+    return Box(search.ends[0], search.ends[1], ~search.open.any(axis=0), "CP-SAT")
+
+
+class _Search:
+    """Side 0 is the lower end and side 1 the upper. ``seen`` is attained, and ``ends`` is valid."""
+
+    def __init__(self, model: Any, variables: Sequence[Any], lower: Array, upper: Array) -> None:
+        self.model = model.clone()
+        self.model.clear_hints()
+        self.ends = np.array([lower, upper], dtype=np.int64)
+        self._seen = self.ends[::-1].copy()
+        self._variables = variables
+        self._indices = np.array([variable.index for variable in variables], dtype=np.int64)
+        self._random = np.random.default_rng(0)
+
+    @property
+    def open(self) -> Array:
+        return np.asarray(self._seen != self.ends)
+
+    def see(self, point: Array) -> None:
+        np.minimum(self._seen[0], point[self._indices], out=self._seen[0])
+        np.maximum(self._seen[1], point[self._indices], out=self._seen[1])
+
+    def push(self, side: int, i: int, seconds: float, workers: int | None) -> None:
+        """Look beyond what was seen of one end, with the other variables hinted at their own open ends."""
+        from ..backend import solving
+
+        variable, seen, model = self._variables[i], self._seen.item(side, i), self.model.clone()
+        model.add(variable > seen if side else variable < seen)
+        (model.maximize if side else model.minimize)(variable)
+        still_open = self.open
+        sides = np.where(still_open.all(axis=0), self._random.integers(2, size=len(self._indices)), still_open[1])
+        sides[i] = side
+        wanted = np.flatnonzero(still_open.any(axis=0))
+        for j in wanted[np.unique(self._indices[wanted], return_index=True)[1]].tolist():
+            model.add_hint(self._variables[j], self.ends.item(sides[j], j))
+        outcome = solving.solve(model, seconds, workers, self.see)
+        if outcome.found:
+            self.see(outcome.point())
+        if outcome.verdict in (solving.Verdict.OPTIMAL, solving.Verdict.INFEASIBLE):
+            self.ends[side, i] = proved = self._seen.item(side, i)
+            self.model.add(variable <= proved if side else variable >= proved)
