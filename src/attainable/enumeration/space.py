@@ -1,0 +1,92 @@
+"""What every method of enumeration offers."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model import limits
+from ..model.integers import Array, dtype_for, magnitude
+from ..model.reduction import Reduction
+from .draws import below
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How listed points reach the caller: through the affine map ``restore``, into ``width`` columns.
+
+    No value that comes out is larger in size than ``largest``.
+    """
+
+    restore: Callable[[Array], Array]
+    width: int
+    largest: int
+
+    @classmethod
+    def of(cls, reduction: Reduction, width: int) -> "Frame":
+        largest = magnitude(reduction.offset, reduction.restore(reduction.system.upper))
+        return cls(lambda points: reduction.restore(points)[..., :width], width, largest)
+
+    @property
+    def dtype(self) -> Any:
+        return dtype_for(self.largest)
+
+    @property
+    def narrow(self) -> Any:
+        """The smallest type that holds every value. A sum that ends within it may wrap around on the way."""
+        return object if self.dtype is object else np.min_scalar_type(-self.largest - 1)
+
+    @property
+    def most_rows(self) -> int:
+        return max(1, limits.BLOCK_CELLS // max(1, self.width))
+
+
+class Space:
+    """The points of a reduced system, numbered from 0 in some order."""
+
+    @property
+    def count(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def work(self) -> int:
+        """What counting costs, in the units of ``series.cost``."""
+        return 0
+
+    def unrank(self, ranks: Array) -> Array:
+        """Return the points with these numbers, one in each row."""
+        raise NotImplementedError
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        """Return independent, exactly uniform points."""
+        return self.unrank(below(self.count, size, rng))
+
+
+class OrderedSpace(Space):
+    """A space that is numbered in lexicographic order, and can be listed."""
+
+    def rank(self, point: Array) -> int:
+        raise NotImplementedError
+
+    def blocks(self, frame: Frame, size: int, first: Array | None) -> Iterator[Array]:
+        """Yield the points from ``first`` on, or all of them, in new arrays of at most ``size`` rows."""
+        raise NotImplementedError
+
+
+class Image(Space):
+    """Another space, seen through a one-to-one map."""
+
+    def __init__(self, space: Space, function: Callable[[Array], Array]) -> None:
+        self._space, self._function = space, function
+
+    @property
+    def count(self) -> int:
+        return self._space.count
+
+    @property
+    def work(self) -> int:
+        return self._space.work
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        return self._function(self._space.draw(size, rng))

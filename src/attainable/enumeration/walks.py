@@ -1,0 +1,119 @@
+"""Really walking a box or the feasible set, to measure what tightening saves."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model import domain, inputs, limits
+from ..model.display import number
+from ..model.effort import Effort
+from ..model.errors import InputError, LimitError, NoPoint
+from ..model.integers import dtype_for, exact_product, is_missing, magnitude
+from ..model.problem import Problem, name_of, system_of
+from ..model.reduction import reduce
+from ..model.rows import Rows
+from ..model.system import System
+from ..tightening.enclosure import finite_system
+from ..tightening.engine import attainable_box
+from .box import Box
+from .membership import stated_rows
+from .questions import count, listed
+from .space import Frame
+
+_STRATEGIES = ("specified", "tightened", "incremental")
+_BLOCK_CELLS = 2**17  # a block and its sums stay in the cache
+_OBJECT_COST = 30  # how much more a value costs when it is a Python integer
+
+
+@dataclass(frozen=True)
+class Walk:
+    """How many points a walk ``visited``, how many of them were ``feasible``, and the ``seconds`` that it took."""
+
+    strategy: str
+    visited: int
+    feasible: int
+    seconds: float
+
+
+def walk(problem: Problem, strategy: str) -> Walk:
+    """Enumerate the ``"specified"`` box, the ``"tightened"`` box, or only feasible points (``"incremental"``).
+
+    Each point of a box is tested against the constraints. A box holds only the values that steps and ``values`` allow.
+    The time leaves out finding the tightened box. A walk that is too large or infinite is a ``LimitError``.
+
+    >>> problem = Problem(15, lower=[4, 2, 3], upper=[5, 9, 5])
+    >>> [walk(problem, strategy).visited for strategy in ("specified", "tightened", "incremental")]
+    [48, 24, 6]
+    """
+    system = system_of(problem)
+    if not isinstance(strategy, str) or strategy not in _STRATEGIES:
+        raise InputError(f"strategy must be 'specified', 'tightened' or 'incremental', not {inputs.shown(strategy)}")
+    tallies: Iterator[tuple[int, int]] = iter(())
+    if strategy == "incremental":
+        tallies = _feasible_tallies(problem)
+    else:
+        with contextlib.suppress(NoPoint):
+            if strategy == "tightened":
+                box = attainable_box(finite_system(problem, Effort()), Effort())
+                system = system.within(box.lower, box.upper)
+            tallies = _box_tallies(problem, system, strategy)
+    visited = feasible = 0
+    began = time.perf_counter()
+    for seen, kept in tallies:
+        visited, feasible = visited + seen, feasible + kept
+    return Walk(strategy, visited, feasible, time.perf_counter() - began)
+
+
+def _check_size(strategy: str, points: int, values: int, largest: int) -> None:
+    if points * values * (_OBJECT_COST if dtype_for(largest) is object else 1) > limits.WALK_CELLS:
+        raise LimitError(
+            f"the {strategy} walk has {number(points, ',')} points, which is past the limit of "
+            f"{limits.WALK_CELLS:,} values; use count or report, which do not walk"
+        )
+
+
+def _feasible_tallies(problem: Problem) -> Iterator[tuple[int, int]]:
+    if points := count(problem):
+        system = finite_system(problem, Effort())
+        _check_size("incremental", points, len(problem), magnitude(system.lower, system.upper))
+
+    def tallies() -> Iterator[tuple[int, int]]:
+        for block in listed(problem, 65536, 0, None):
+            yield len(block), len(block)
+
+    return tallies()
+
+
+def _box_tallies(problem: Problem, system: System, strategy: str) -> Iterator[tuple[int, int]]:
+    size = len(problem)
+    values = {variable: allowed for variable, allowed in system.values.items() if variable < size}
+    step = None if system.step is None else system.step[:size]
+    box = System(system.lower[:size], system.upper[:size], Rows.of([]), step, values).snapped()
+    for i, ends in enumerate(zip(box.lower.tolist(), box.upper.tolist(), strict=True)):
+        if any(map(is_missing, ends)):
+            raise LimitError(
+                f"the specified box is infinite, since {name_of(problem, i)!r} lacks a bound; walk the tightened box"
+            )
+    rows, hidden = stated_rows(problem)
+    largest = (magnitude(box.lower, box.upper) + 1) * max(1, magnitude(rows.weights)) * max(1, size)
+    cells = max(size, len(rows.columns), len(rows), 1)
+    _check_size(strategy, exact_product(box.sizes().tolist()), cells, largest)
+    dtype = dtype_for(largest)
+    least, most = (np.clip(end.astype(object), -largest, largest).astype(dtype) for end in (rows.lower, rows.upper))
+    rows = replace(rows, weights=rows.weights.astype(dtype))
+    allowed = {row: domain.clipped(system.values[i], -largest, largest) for row, i in hidden.items()}
+    reduction = reduce(box)
+
+    def tallies() -> Iterator[tuple[int, int]]:
+        for block in Box(reduction.system).blocks(Frame.of(reduction, size), max(1, _BLOCK_CELLS // cells), None):
+            sums = rows.sums(block.astype(dtype, copy=False))
+            sums = sums[((sums >= least) & (sums <= most)).all(axis=1)]
+            for row, permitted in allowed.items():
+                distinct, which = np.unique(sums[:, row], return_inverse=True)
+                sums = sums[np.array([value in permitted for value in distinct.tolist()], dtype=bool)[which]]
+            yield len(block), len(sums)
+
+    return tallies()

@@ -1,0 +1,108 @@
+"""Listing a system whose graph is too large, one window at a time.
+
+A window fixes the first variables at those of a feasible point and gives the next one a range, so it is never empty.
+The search for the next point skips whatever is infeasible in between.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model.effort import Effort
+from ..model.errors import LimitError, NoPoint
+from ..model.integers import Array, assigned, pack
+from ..model.reduction import Reduction, reduce
+from ..model.system import System
+from ..tightening.engine import find_point
+from ..tightening.propagation import propagate
+from .methods import ordered_space
+from .space import Frame, OrderedSpace
+
+_WINDOW_SIZE = 500_000  # the graph of one window; a larger one would delay the first block
+_GROWTH = 16
+
+_Window = tuple[Reduction, OrderedSpace]
+
+
+def list_windows(system: System, width: int, size: int, first: Array | None) -> Iterator[Array]:
+    """Yield the first ``width`` variables of the points of a finite system, from ``first`` on or all of them."""
+    point, level = _least(system) if first is None else first, 0
+    while point is not None:
+        (reduction, space), level, last = _widest(system, point, level)
+        yield from space.blocks(Frame.of(reduction, width), size, reduction.reduce(point))
+        point, level = _successor(system, assigned(point, level, last), level)
+
+
+def _widest(system: System, point: Array, floor: int) -> tuple[_Window, int, int]:
+    """Return a large window at the level ``floor`` or deeper, with its level and the last value of its range."""
+    level, stride = len(system) - 1, 1
+    best = _window(system, point, level, point.item(level))
+    assert best is not None, "a single point needs no graph"
+    too_wide = floor - 1
+    while level - too_wide > 1:
+        trial = max(level - stride, (level + too_wide) // 2 if too_wide >= floor else floor)
+        if window := _window(system, point, trial, point.item(trial)):
+            best, level, stride = window, trial, 2 * stride
+        else:
+            too_wide = trial
+    value = last = point.item(level)
+    while last < system.upper.item(level):
+        trial = min(value + _GROWTH * (last - value + 1), system.upper.item(level))
+        if not (window := _window(system, point, level, trial)):
+            break
+        best, last = window, trial
+    return best, level, last
+
+
+def _window(system: System, point: Array, level: int, last: int) -> _Window | None:
+    reduction = reduce(propagate(system.with_prefix(point[:level]).restricted(level, point.item(level), last)))
+    try:
+        return reduction, ordered_space(reduction.system, _WINDOW_SIZE)
+    except LimitError:
+        return None
+
+
+def _successor(system: System, point: Array, level: int) -> tuple[Array | None, int]:
+    """Return the first point after all that begin with ``point[: level + 1]``, and where it first differs."""
+    for changed in np.flatnonzero(point[: level + 1] < system.upper[: level + 1])[::-1].tolist():
+        later = system.with_prefix(point[:changed])
+        found = _least(later.restricted(changed, point.item(changed) + 1, system.upper.item(changed)))
+        if found is not None:
+            return found, changed
+    return None, 0
+
+
+def _least(system: System) -> Array | None:
+    """Return the first point in lexicographic order, if there is one.
+
+    Invariant: that point lies in ``system``, and so does ``point``. Ever longer runs of variables are tried at their
+    lower bounds, and where a single one fails its bound is raised by bisection.
+    """
+    if not (found := _feasible(system)):
+        return None
+    (system, point), stride = found, 1
+    while len(above := np.flatnonzero(point != system.lower)):
+        level = int(above[0])
+        if found := _feasible(system.with_prefix(system.lower[: level + stride])):
+            (system, point), stride = found, 2 * stride
+        elif stride > 1:
+            stride //= 2
+        else:
+            system, low = system.with_prefix(point[:level]), system.lower.item(level) + 1
+            while low < point.item(level):
+                middle = (low + point.item(level) - 1) // 2
+                if found := _feasible(system.restricted(level, low, middle)):
+                    point = found[1]
+                else:
+                    low = middle + 1
+            system = propagate(system.with_prefix(point[: level + 1]))
+    return point
+
+
+def _feasible(system: System) -> tuple[System, Array] | None:
+    """Return the system with a narrower box and one of its points, if it has any."""
+    try:
+        system = propagate(system.snapped())
+        return system, pack(find_point(system, Effort()))
+    except NoPoint:
+        return None
