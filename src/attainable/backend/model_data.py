@@ -29,11 +29,12 @@ class Definition:
 
 @dataclass(frozen=True)
 class ModelData:
-    """A model without its objective, hints and search strategy. Variables and constraints go by their index.
+    """A model without its objective and its search strategy. Variables and constraints go by their index.
 
     ``rows`` holds the unconditional constraints that are linear, ``row_constraints`` the index of each, and
     ``row_gaps`` the intervals of the right-hand sides that have several. ``gaps`` does the same for the variables.
-    ``others`` gives the kind of every other constraint. An assumption is a variable and the value it is to take.
+    ``others`` gives the kind of each constraint that says more than a row; an interval is in both. An assumption is a
+    variable and the value that it is to take, and so is a hint, whose variable may be a negative reference.
     """
 
     lower: Array
@@ -45,6 +46,7 @@ class ModelData:
     others: Mapping[int, str]
     definitions: Sequence[Definition]
     assumptions: Sequence[tuple[int, int]]
+    hints: Sequence[tuple[int, int]]
     names: Sequence[str]
     constraint_names: Sequence[str]
 
@@ -55,7 +57,18 @@ class ModelData:
         return self.names[variable] or f"x{variable}"
 
     def constraint_name(self, constraint: int) -> str:
-        return self.constraint_names[constraint] or f"constraint {constraint}"
+        if constraint < len(self.constraint_names):
+            return self.constraint_names[constraint] or f"constraint {constraint}"
+        variable, value = self.assumptions[constraint - len(self.constraint_names)]
+        return f"assumption {'' if value else 'not '}{self.name(variable)}"
+
+    def assumed(self) -> "ModelData":
+        """Return the data with a row for each assumption. They are numbered on from the model's constraints."""
+        if not self.assumptions:
+            return self
+        rows = Rows.of(({variable: 1}, value, value) for variable, value in self.assumptions)
+        indices = len(self.constraint_names) + np.arange(len(rows))
+        return replace(self, rows=self.rows + rows, row_constraints=np.concatenate([self.row_constraints, indices]))
 
     def only(self, constraints: Sequence[int]) -> "ModelData":
         """Return the data of the model that has just these constraints."""

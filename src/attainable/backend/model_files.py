@@ -15,10 +15,16 @@ from ortools.sat.python import cp_model
 
 from ..model.errors import InputError
 
+_LONG_TEXT = 100_000  # the wrapper parses far faster, but prints its complaints instead of raising them
+
 
 def check_model(model: Any) -> None:
     if not isinstance(model, cp_model.CpModel):
         raise InputError(f"expected a CpModel, not {type(model).__name__}")
+
+
+def is_message(proto: Any) -> bool:
+    return isinstance(proto, Message)
 
 
 def to_message(model: Any) -> Any:
@@ -28,7 +34,7 @@ def to_message(model: Any) -> Any:
 
 def _binary(model: Any) -> bytes:
     check_model(model)
-    if isinstance(model.proto, Message):
+    if is_message(model.proto):
         return bytes(model.proto.SerializeToString())
     # The wrapper gives its binary form only to a file. Its text is the slow way round a full or read-only disk.
     try:
@@ -52,7 +58,7 @@ def parse_model(data: bytes, text: bool) -> Any:
     if not message.variables:
         raise InputError("not a CP-SAT model: it has no variables")
     model = cp_model.CpModel()
-    if isinstance(model.proto, Message):
+    if is_message(model.proto):
         model.proto.CopyFrom(message)
     elif not model.proto.parse_text_format(str(message)):
         raise InputError("not a CP-SAT model that this release of ortools can read")
@@ -61,8 +67,11 @@ def parse_model(data: bytes, text: bool) -> Any:
 
 def _parse_text(data: bytes) -> Any:
     try:
-        return text_format.Parse(data.decode("utf-8-sig"), cp_model_pb2.CpModelProto())
-    except (text_format.ParseError, ValueError) as error:
+        text, model = data.decode("utf-8-sig"), cp_model.CpModel()
+        if len(text) > _LONG_TEXT and not is_message(model.proto) and model.proto.parse_text_format(text):
+            return to_message(model)
+        return text_format.Parse(text, cp_model_pb2.CpModelProto())
+    except (text_format.ParseError, DecodeError, ValueError) as error:
         raise InputError(f"not a CP-SAT model in text format: {str(error)[:200]}") from None
 
 

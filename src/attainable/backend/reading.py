@@ -49,7 +49,7 @@ def read_model(model: Any) -> ModelData:
         try:
             if kind is None:
                 continue
-            if constraint.enforcement_literal and kind != "interval":
+            if constraint.enforcement_literal:
                 others[index] = f"enforced {kind}"
             elif kind == "linear":
                 rows.add_linear(index, constraint.linear)
@@ -59,10 +59,12 @@ def read_model(model: Any) -> ModelData:
                 others[index] = kind
                 if kind in _FUNCTIONS:
                     definitions.append(_definition(index, kind, getattr(constraint, kind), size))
+                elif kind == "interval":
+                    rows.add_interval(index, constraint.interval)
         except _Malformed as error:
             raise _malformed(message, index, str(error)) from None
     boolean = (lower >= 0) & (upper <= 1)
-    assumptions = [(max(literal, ~literal), int(literal >= 0)) for literal in message.assumptions]
+    assumptions = [(max(literal, ~literal), int(literal >= 0)) for literal in dict.fromkeys(message.assumptions)]
     if not all(variable < size and boolean[variable] for variable, _ in assumptions):
         raise InputError("an assumption of the model is not a Boolean variable")
     return ModelData(
@@ -75,6 +77,7 @@ def read_model(model: Any) -> ModelData:
         others=others,
         definitions=definitions,
         assumptions=assumptions,
+        hints=list(zip(message.solution_hint.vars[:], message.solution_hint.values[:], strict=False)),
         names=_Names(message.variables),
         constraint_names=_Names(message.constraints),
     )
@@ -151,6 +154,15 @@ class _RowReader:
         self._literal_rows.append(len(self.constraints))
         self._add(index, literals, [1] * len(literals), least - negated, most - negated)
 
+    def add_interval(self, index: int, interval: Any) -> None:
+        """Add ``start + size == end``, which is only a part of what an interval says."""
+        start, size, end = interval.start, interval.size, interval.end
+        if any(len(part.vars) != len(part.coeffs) for part in (start, size, end)):
+            raise _Malformed("it has not one coefficient for each variable")
+        references = [*start.vars, *size.vars, *(~reference for reference in end.vars)]
+        constant = end.offset - start.offset - size.offset
+        self._add(index, references, [*start.coeffs, *size.coeffs, *end.coeffs], constant, constant)
+
     def _add(self, index: int, references: list[int], weights: list[int], least: End, most: End) -> None:
         self.constraints.append(index)
         self._references += references
@@ -226,5 +238,5 @@ def read_expression(value: Any, data: ModelData, what: str) -> Expression:
         # A clone shares its variables with the original, so only the index and the name can tell a stranger.
         known = data.names[variable.index] if variable.index < len(data) else None
         if known is None or (known and variable.name and known != variable.name):
-            raise InputError(f"{what} has the variable {variable}, which is not in this model")
+            raise InputError(f"{what} has the variable {variable.name or variable.index!r}, which is not in this model")
     return _expression([variable.index for variable in variables], flat.coeffs, flat.offset, len(data))

@@ -1,12 +1,13 @@
 """The linear part of a CP-SAT model as a system."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from ..backend.model_data import ModelData
-from ..model.domain import Domain, ends
-from ..model.integers import End, pack
+from ..model.domain import Domain
+from ..model.integers import Array, End, pack
+from ..model.rows import Rows
 from ..model.system import System
 
 
@@ -15,12 +16,20 @@ def linear_relaxation(data: ModelData) -> System:
 
     The box is finite. Variables past ``len(data)`` are the sums of the rows whose right-hand sides have gaps.
     """
-    sums = row_values(data)
-    system = System(data.lower, data.upper, data.rows, None, variable_values(data)).with_sums(sums)
+    return with_finite_sums(System(data.lower, data.upper, data.rows, None, variable_values(data)), row_values(data))
+
+
+def with_finite_sums(system: System, sums: Mapping[int, Domain | None]) -> System:
+    """Return ``system.with_sums(sums)``, each new variable bounded by what its row can reach."""
     if not sums:
         return system
-    least, most = zip(*(ends(values) if values else (0, 0) for values in sums.values()), strict=True)
-    return system.within(np.concatenate([data.lower, pack(least)]), np.concatenate([data.upper, pack(most)]))
+    least, most = _reach(system.rows, list(sums), system.lower, system.upper)
+    return system.with_sums(sums).within(np.concatenate([system.lower, least]), np.concatenate([system.upper, most]))
+
+
+def _reach(rows: Rows, chosen: list[int], lower: Array, upper: Array) -> tuple[Array, Array]:
+    least, most = rows.take(np.array(chosen)).reach(lower.astype(object), upper.astype(object))
+    return pack(least), pack(most)
 
 
 def relaxation_row_names(data: ModelData) -> list[str]:
@@ -41,8 +50,7 @@ def row_values(data: ModelData) -> dict[int, Domain]:
     """Return the right-hand sides that have gaps, cut to what their sums can reach."""
     if not data.row_gaps:
         return {}
-    rows = data.rows.take(np.array(list(data.row_gaps)))
-    least, most = rows.reach(data.lower.astype(object), data.upper.astype(object))
+    least, most = (ends.tolist() for ends in _reach(data.rows, list(data.row_gaps), data.lower, data.upper))
     return {row: _domain(intervals, least[i], most[i]) for i, (row, intervals) in enumerate(data.row_gaps.items())}
 
 

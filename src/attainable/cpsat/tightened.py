@@ -1,0 +1,103 @@
+"""A clone of a model with narrower domains, and the account of what changed."""
+
+import contextlib
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..backend.editing import narrowed_clone
+from ..backend.model_data import ModelData
+from ..backend.reading import read_model
+from ..model.display import Displayed, Table, span
+from ..model.effort import Effort
+from ..model.errors import LimitError
+from ..tightening.box import Box
+from ..tightening.engine import attainable_box
+from .extraction import linear_relaxation
+from .infeasibility import explaining_model
+from .narrowing import narrow
+from .ranges import searched
+
+
+class Change(NamedTuple):
+    """The bounds of one variable before and after tightening. ``variable`` is its index in the model."""
+
+    variable: int
+    name: str
+    before: tuple[int, int]
+    after: tuple[int, int]
+
+
+class Tightening(Displayed):
+    """A tightened clone in ``model``, with the ``changes`` that were made. It prints as a table of them."""
+
+    def __init__(self, model: Any, data: ModelData, box: Box) -> None:
+        self.model = model
+        self._data, self._box = data, box
+        self._changed = np.flatnonzero((box.lower != data.lower) | (box.upper != data.upper))
+
+    @cached_property
+    def changes(self) -> tuple[Change, ...]:
+        """One entry for each variable whose domain is narrower, in the order of the model."""
+        return tuple(map(self._change, range(len(self._changed))))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return everything but the model, as JSON holds it. ``exact`` tells that every bound was proved attained."""
+        changes = [
+            {"variable": variable, "name": name, "before": list(before), "after": list(after)}
+            for variable, name, before, after in self.changes
+        ]
+        exact = bool(self._box.exact.all())
+        return {"variables": len(self._data), "method": self._box.method, "exact": exact, "changes": changes}
+
+    def __repr__(self) -> str:
+        return f"<Tightening: {len(self._changed):,} of {len(self._data):,} variables narrowed>"
+
+    def _change(self, position: int) -> Change:
+        i, data, box = self._changed.item(position), self._data, self._box
+        return Change(i, data.name(i), (data.lower.item(i), data.upper.item(i)), (box.lower.item(i), box.upper.item(i)))
+
+    def _sections(self) -> Sequence[Table | str]:
+        def row(position: int) -> list[str]:
+            change = self._change(position)
+            return [change.name, span(*change.before), span(*change.after)]
+
+        proof = (
+            "Every bound is attained." if self._box.exact.all() else "The bounds are valid, but not proved attained."
+        )
+        summary = (
+            f"Narrowed {len(self._changed):,} of {len(self._data):,} variables. {proof} Method: {self._box.method}"
+        )
+        tables = [Table(["variable", "before", "after"], len(self._changed), row)] if len(self._changed) else []
+        return [*tables, summary]
+
+
+def tighten(model: Any, *, time_limit: float | None = None) -> Tightening:
+    """Return a clone of a ``CpModel`` with the same variables and the same solutions, in narrower domains.
+
+    There is no search unless ``time_limit`` grants some seconds of it. Neither the objective nor the assumptions
+    narrow anything. A model that is proved to have no solution raises ``InfeasibleError``.
+
+    >>> from ortools.sat.python import cp_model
+    >>> from attainable import cpsat
+    >>> model = cp_model.CpModel()
+    >>> x, y = model.new_int_var(2, 6, "x"), model.new_int_var(5, 9, "y")
+    >>> _ = model.add(x + y == 10)
+    >>> cpsat.tighten(model).changes[0]
+    Change(variable=0, name='x', before=(2, 6), after=(2, 5))
+    """
+    effort = Effort().quick() if time_limit is None else Effort(time_limit)
+    data = read_model(model)
+    system, own = linear_relaxation(data), slice(len(data))
+    with explaining_model(model, data, effort):
+        box = narrow(data, system, Effort())  # a short limit must not give less than none
+        if effort.search and not effort.expired and not box.exact.all():
+            if not data.others:
+                box = attainable_box(system.within(box.lower, box.upper), effort)
+            else:
+                with contextlib.suppress(LimitError):  # CP-SAT refuses the model even now
+                    box = searched(model, data, system, box, np.arange(len(data)), [], effort)
+    box = Box(box.lower[own], box.upper[own], box.exact[own], box.method)
+    return Tightening(narrowed_clone(model, data, box.lower, box.upper), data, box)
