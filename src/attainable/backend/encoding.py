@@ -1,0 +1,58 @@
+"""Tables of costs as expressions of a CP-SAT model."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from .solving import weighted_sum
+
+
+def variables_at(model: Any, indices: Sequence[int]) -> list[Any]:
+    return [model.get_int_var_from_proto_index(index) for index in indices]
+
+
+def restrict(model: Any, variable: Any, values: Sequence[int]) -> None:
+    model.add_linear_expression_in_domain(variable, cp_model.Domain.from_values(values))
+
+
+def without_objective(model: Any) -> Any:
+    clone = model.clone()
+    clone.clear_objective()
+    return clone
+
+
+def add_table(model: Any, variable: Any, values: list[int], costs: list[Any]) -> Any:
+    """Hold a variable to some increasing values, and return an expression that equals the cost of its value."""
+    restrict(model, variable, values)
+    if len(values) == 1:
+        return costs[0]
+    slope = costs[1] - costs[0]
+    if isinstance(slope, int):
+        slope //= values[1] - values[0]
+        on_line = all(cost == costs[0] + slope * (value - values[0]) for value, cost in zip(values, costs, strict=True))
+        if on_line and abs(slope) * max(-values[0], values[-1]) < 2**40:
+            return slope * (variable - values[0]) + costs[0]
+    chosen = [model.new_bool_var("") for _ in values]
+    model.add_exactly_one(chosen)
+    model.add(variable - weighted_sum(chosen, [value - values[0] for value in values]) == values[0])
+    return weighted_sum(chosen, costs)
+
+
+def add_epigraph(model: Any, variable: Any, values: list[int], costs: list[int]) -> Any:
+    """Like ``add_table``, for a cost that is minimised: a convex one only needs to be held from below."""
+    slopes = [after - before for before, after in itertools.pairwise(costs)]
+    convex = len(values) == values[-1] - values[0] + 1 and slopes == sorted(slopes)
+    if not convex or len(set(slopes)) < 3 or max(-slopes[0], slopes[-1]) * max(-values[0], values[-1]) >= 2**40:
+        return add_table(model, variable, values, costs)
+    restrict(model, variable, values)
+    cost = model.new_int_var(min(costs), max(costs), "")
+    for slope, at in {slope: at for at, slope in enumerate(slopes)}.items():
+        model.add(cost - slope * variable >= costs[at] - slope * values[at])
+    return cost
+
+
+def total(terms: Sequence[Any]) -> Any:
+    """Return the sum of expressions and numbers as an expression, even when no term has a variable."""
+    return cp_model.LinearExpr.sum([cp_model.LinearExpr.constant(0), *terms])

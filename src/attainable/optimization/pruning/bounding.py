@@ -1,0 +1,52 @@
+"""For each value, a cost that no feasible point with that value gets under."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.effort import Effort
+from ...model.integers import Array
+from .choices import Choices
+from .incumbent import as_float
+from .multipliers import Relaxed, charged, relax
+from .programme import main_programme
+
+
+@dataclass(frozen=True)
+class Bounded:
+    """``best`` holds the bound of each entry of the choices."""
+
+    choices: Choices
+    relaxed: Relaxed
+    best: Array
+
+    @property
+    def bound(self) -> float:
+        return float(self.choices.least(self.best).max())
+
+    def under(self, ceiling: float) -> "Bounded":
+        """Drop the values that are in no point of cost ``ceiling`` or less, or raise ``NoPoint``."""
+        mask = (self.best <= as_float(ceiling)) | (self.choices.owners >= self.choices.listed)
+        return Bounded(self.choices.keep(mask), self.relaxed, self.best[mask])
+
+    def sharpened(self, work: float, effort: Effort) -> "Bounded":
+        """Hold the main row exactly instead of charging for it, if that takes at most ``work`` additions a pass."""
+        choices = self.choices
+        moving = (choices.sizes > 1) & (np.arange(len(choices)) < choices.listed)
+        programme = main_programme(choices, np.flatnonzero(moving), 1, work)
+        if programme.row is None:
+            return self
+        multipliers = self.relaxed.multipliers.copy()
+        multipliers[programme.row] = 0
+        charges, constant = charged(choices, multipliers[:, None])
+        start = constant[0] + choices.least(charges[:, 0])[~moving].sum()
+        return Bounded(choices, self.relaxed, np.maximum(self.best, programme.through(charges[:, 0], start, effort)))
+
+
+def bounded(choices: Choices, effort: Effort) -> Bounded:
+    """Bound each value with every row charged at its multiplier."""
+    relaxed = relax(choices, effort)
+    charges, constant = charged(choices, relaxed.multipliers[:, None])
+    least = choices.least(charges[:, 0])
+    bound = constant[0] + least.sum() - choices.rounding * np.abs(least).sum()
+    return Bounded(choices, relaxed, bound + (charges[:, 0] - least[choices.owners]))

@@ -1,0 +1,59 @@
+"""The best point so far, and what is proved about better ones."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...model.integers import Array
+from .choices import HUGE, Choices
+
+TOLERANCE = 1e-9  # of the sum of the absolute float costs at a point: a smaller gain does not count
+
+
+class Incumbent:
+    """Only points that cost ``cutoff`` or less are still of interest, and no such point costs less than ``bound``.
+
+    Given a ``ceiling``, the first point at or under it ends the search. Costs leave out the base of the choices.
+    """
+
+    def __init__(self, choices: Choices, ceiling: Any = None) -> None:
+        self.point: Array | None = None
+        self.solver: Any = None
+        self.cost: Any = math.inf
+        self.whole = choices.whole
+        self.bound = choices.total(choices.least(choices.costs))
+        self.cutoff = choices.total(choices.most(choices.costs)) if ceiling is None else ceiling
+        self.any_point = ceiling is not None
+
+    @property
+    def settled(self) -> bool:
+        return bool(self.bound > self.cutoff)
+
+    def offer(self, choices: Choices, picks: Array, solver: Any = None) -> None:
+        """Take the feasible point with these entries if it is of interest."""
+        costs = choices.costs[picks]
+        cost = choices.total(costs)
+        if cost > self.cutoff:
+            return
+        self.point, self.cost, self.solver = choices.point(picks), cost, solver
+        if self.any_point:
+            self.cutoff = -math.inf
+        elif self.whole:
+            self.cutoff = cost - 1
+        else:
+            self.cutoff = math.nextafter(cost - TOLERANCE * float(np.abs(costs).sum()), -math.inf)
+
+    def raise_bound(self, bound: Any) -> None:
+        if bound > self.bound:
+            self.bound = math.ceil(bound) if self.whole and bound < math.inf else bound
+
+    def exclude(self, ceiling: Any) -> None:
+        """Record that no point of interest costs ``ceiling`` or less."""
+        if ceiling > -math.inf:
+            self.raise_bound(math.floor(ceiling) + 1 if self.whole else math.nextafter(ceiling, math.inf))
+
+
+def as_float(ceiling: Any) -> float:
+    """Return a float that no float at or under the ceiling passes."""
+    return float(min(max(ceiling, -HUGE * 1e50), HUGE * 1e50))
