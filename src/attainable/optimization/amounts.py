@@ -10,9 +10,10 @@ import numpy as np
 
 from ..model import inputs
 from ..model.errors import InputError
-from ..model.integers import Array, dtype_for, exact_sum, magnitude, pack, plain
+from ..model.integers import Array, dtype_for, exact_sum, magnitude, pack
 
 TOLERANCE = 1e-9  # float costs are compared to this share of the size of their terms
+_ROUNDING = 1e-12  # the share by which two sums of the same float terms may differ
 
 
 def amounts(values: Any, what: Callable[[int], str]) -> Array:
@@ -80,8 +81,21 @@ def total(costs: Array) -> Any:
     return math.fsum(costs.tolist()) if len(costs) < 100_000 else float(costs.sum())
 
 
-def ceiling_above(terms: Array, within: Any) -> Any:
-    """Return the greatest cost that counts as ``within`` the sum of these terms."""
+def allowance(terms: Array, within: Any) -> Any:
+    """Return by how much a cost may exceed the sum of these terms and count as ``within`` it."""
     if not is_float(terms):
-        return total(terms) + math.floor(within)
-    return total(terms) + float(within) + TOLERANCE * 1e-3 * plain(np.abs(terms).sum() + float(within))
+        return math.floor(within)
+    return float(within) + _ROUNDING * (float(np.abs(terms).sum()) + float(within))
+
+
+def whole_multiples(costs: Array, largest: float) -> tuple[Array, float]:
+    """Return float costs as integers up to ``largest``, and their unit: a power of ten if one leaves no remainder."""
+    most = float(np.abs(costs).max(initial=0))
+    for digits in range(10):
+        if most * 10**digits > min(largest, 2**50):
+            break
+        scaled = costs * 10**digits
+        if (np.abs(scaled - np.rint(scaled)) <= np.abs(scaled) * 2**-50).all():
+            return np.rint(scaled).astype(np.int64), 10.0**-digits
+    exponent = math.frexp(most)[1] - math.frexp(max(largest, 2))[1] + 1
+    return np.rint(np.ldexp(costs, -exponent)).astype(np.int64), math.ldexp(1, exponent)

@@ -12,9 +12,10 @@ from ..model.display import number
 from ..model.domain import Domain
 from ..model.errors import InputError, NoPoint
 from ..model.integers import Array, dtype_for, magnitude, offsets, pack
+from ..model.system import System
 from .amounts import amounts, exact_if_whole, finite, is_float, signed, total
 from .curvature import check_curvature
-from .listing import Listing, check_size
+from .listing import Listing, check_size, list_costs
 from .objectives import Bottleneck, Linear, Separable
 from .tables import read_coefficients, read_tables
 
@@ -54,6 +55,11 @@ class Costs:
         with np.errstate(divide="ignore", invalid="ignore"):
             result = self._function(variables.copy(), pack(values).copy())
         return checked(result, len(values), what, "cost(i, x) must return one number for each item of x")
+
+    def listing(self, system: System) -> Listing:
+        if self.tables is not None:
+            self.terms(system.upper)  # a table that is too short is the likelier fault than too many values
+        return list_costs(system, self)
 
     def terms(self, point: Array) -> Array:
         return self(np.arange(len(self.names)), point[: len(self.names)])

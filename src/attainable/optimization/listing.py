@@ -10,6 +10,7 @@ import numpy as np
 from ..model import domain, limits
 from ..model.errors import LimitError, NoPoint
 from ..model.integers import Array, assigned, exact_sum, offsets, runs
+from ..model.rows import Rows
 from ..model.system import System
 
 Cost: TypeAlias = Callable[[Array, Array], Array]  # of variables and values, pair by pair
@@ -57,6 +58,21 @@ class Listing:
             return self
         return Listing(offsets(keep)[self.starts], self.values[keep], self.costs[keep])
 
+    def inside(self, system: System) -> "Listing":
+        """Return the entries whose values the variables may take."""
+        owners, values = self.owners, self.values
+        keep = (system.lower[owners] <= values) & (values <= system.upper[owners])
+        if system.step is not None:
+            keep &= values % system.step[owners] == 0
+        for i in system.values.keys() & range(len(self)):
+            entries = slice(self.starts[i], self.starts[i + 1])
+            keep[entries] &= np.array([value in system.values[i] for value in values[entries].tolist()], dtype=bool)
+        return self.only(keep)
+
+    def spans(self) -> tuple[Array, Array]:
+        """Return each variable's first and last value."""
+        return self.values[self.starts[:-1]], self.values[self.starts[1:] - 1]
+
     def extremes(self, operation: np.ufunc) -> Array:
         """Return each variable's least or greatest cost."""
         return operation.reduceat(self.costs, self.starts[:-1])
@@ -66,7 +82,7 @@ class Listing:
         sizes = np.diff(self.starts)
         if not sizes.all():
             raise NoPoint
-        lower, upper = self.values[self.starts[:-1]], self.values[self.starts[1:] - 1]
+        lower, upper = self.spans()
         listed = slice(len(self))
         system = system.within(assigned(system.lower, listed, lower), assigned(system.upper, listed, upper))
         gaps = {
@@ -80,8 +96,15 @@ def check_size(size: int) -> None:
     if size > limits.COST_VALUES:
         raise LimitError(
             f"the variables have more than {limits.COST_VALUES:,} values in all, too many to ask the cost of each; "
-            "narrow the bounds or use a step (a convex cost on plain sums needs neither, once its curvature is declared)"
+            "narrow the bounds, use a step, or declare the curvature of a convex cost on plain sums"
         )
+
+
+def first_variables(system: System, size: int) -> System:
+    """Return the domains of the first variables, without the rows. Those that follow are sums, and have no cost."""
+    step = None if system.step is None else system.step[:size]
+    values = {i: allowed for i, allowed in system.values.items() if i < size}
+    return System(system.lower[:size], system.upper[:size], Rows.of([]), step, values)
 
 
 def list_costs(system: System, cost: Cost) -> Listing:

@@ -1,0 +1,61 @@
+"""A linear cost on any rows, handed to CP-SAT as it stands, so that wide domains cost nothing."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..model import limits
+from ..model.effort import Effort
+from ..model.errors import LimitError, NoPoint, OutOfTime
+from ..model.integers import Array, exact_sum, pack
+from ..model.rows import Rows
+from ..model.system import System
+from ..tightening.box import Box
+from ..tightening.engine import attainable_box
+from .amounts import TOLERANCE, is_float, whole_multiples
+from .costs import products
+from .found import Found
+
+_ROOM = 2**57  # the largest sum of scaled float costs
+
+
+def _scaled(system: System, slopes: Array) -> tuple[Array, Any, Any]:
+    """Return integer slopes, what one unit of them is worth, and how far that can misjudge a difference of costs."""
+    if not is_float(slopes):
+        return slopes, 1, 0
+    widths = system.upper.astype(np.float64)
+    whole, unit = whole_multiples(slopes, _ROOM * np.abs(slopes).max() / max(np.abs(slopes) @ widths, math.ulp(0)))
+    return whole, unit, float(np.abs(whole * unit - slopes) @ widths)
+
+
+def solve_linear(system: System, slopes: Array, effort: Effort, workers: int | None) -> Found:
+    """Minimise on a reduced system."""
+    from ..backend import solving
+
+    whole, unit, error = _scaled(system, slopes)
+    divisor = math.gcd(*whole.tolist()) or 1
+    whole = pack(whole // divisor)
+    if exact_sum(np.abs(products(whole, system.upper))) > limits.SOLVER_MAGNITUDE:
+        raise LimitError("CP-SAT takes no objective past 2**62; use larger units or narrower bounds")
+    model = solving.new_model()
+    model.minimize(solving.weighted_sum(solving.add_system(model, system), whole.tolist()))
+    outcome = solving.solve(model, effort.left, workers)
+    if not outcome.found:
+        raise NoPoint if outcome.verdict is solving.Verdict.INFEASIBLE else OutOfTime
+    point = outcome.point()[: len(system)]
+    if outcome.verdict is solving.Verdict.OPTIMAL:
+        precise = not error or error <= TOLERANCE * float(np.abs(slopes) @ system.upper.astype(np.float64))
+        return Found(point, "CP-SAT", None if precise else error)
+    bound = outcome.solver.best_objective_bound
+    gap = exact_sum(products(whole, point)) - math.floor(bound) + int(abs(bound)) // 2**52
+    return Found(point, "CP-SAT", gap * divisor * unit + error)
+
+
+def linear_ranges(system: System, slopes: Array, point: Array, allowance: Any, effort: Effort) -> Box:
+    """Return the ranges of a reduced system under one more row, which caps the cost."""
+    whole, unit, error = _scaled(system, slopes)
+    spare = math.floor(min((allowance + error) / unit, 2 * _ROOM)) if is_float(slopes) else allowance
+    cap = Rows.of([(dict(enumerate(whole.tolist())), -math.inf, exact_sum(products(whole, point)) + spare)])
+    return attainable_box(replace(system, rows=system.rows + cap), effort)

@@ -1,0 +1,124 @@
+"""A system with the separable cost to minimise on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.integers import Array, exact_sum, magnitude, pack
+from ..model.reduction import Reduction
+from ..model.structure import Part, Split, parts, recognise
+from ..model.system import System
+from .amounts import finite, is_float, roomy, signed
+from .costs import Costs, allowed, products
+from .curvature import bulges, check_curvature
+from .listing import Cost, Listing, first_variables, list_costs
+from .probes import Hole, Lattice
+
+_ASKED = 100_000  # a convex function with no more values than this is asked about them all, and checked in full
+_PRECISE_BITS = 36  # a float difference smaller than its terms by more bits than this is mostly rounding
+
+
+@dataclass(frozen=True)
+class Priced:
+    """``cost`` is finite on the values of ``system``, or raises ``Hole``. A linear cost has its ``slopes``."""
+
+    system: System
+    cost: Cost
+    convex: bool
+    slopes: Array | None = None
+
+    def terms(self, point: Array) -> Array:
+        return self.cost(np.arange(len(point)), point)
+
+    def listing(self) -> Listing:
+        return list_costs(self.system, self.cost)
+
+    def marginals(self) -> Cost:
+        """Return the cost of moving from each value to the next, in a system without steps or gaps."""
+        if (slopes := self.slopes) is not None:
+            return lambda variables, values: slopes[variables]
+        if magnitude(self.system.lower, self.system.upper) < 2**32:
+            return lambda variables, values: rise(self.cost, variables, values, values + 1)
+        return self._secants
+
+    def _secants(self, variables: Array, values: Array) -> Array:
+        """Among very large values, widen the difference until it stands clear of the rounding of floats."""
+        result = rise(self.cost, variables, values, values + 1)
+        if not is_float(result):
+            return result
+        pending, spread = np.arange(len(values)), np.abs(values) >> _PRECISE_BITS
+        while len(pending):
+            asked, at = variables[pending], values[pending]
+            lower, upper = self.system.lower[asked], self.system.upper[asked]
+            first, last = np.maximum(at - spread, lower), np.minimum(at + 1 + spread, upper)
+            before, after = self.cost(asked, first), self.cost(asked, last)
+            result[pending] = (after - before) / (last - first).astype(np.float64)
+            blurred = np.abs(after - before) < np.abs(before) / 2**_PRECISE_BITS
+            blurred &= spread < np.minimum(np.abs(at) >> 8, upper - lower)
+            pending, spread = pending[blurred], 4 * spread[blurred] + 1
+        return result
+
+    def pieces(self, reduction: Reduction, *, singly: bool) -> Iterator[tuple[Part, "Priced"]]:
+        """Yield the independent parts of the reduced system; plain nested ones stay together unless ``singly``."""
+        system = reduction.system
+        if len(system):
+            for part in (recognise(inner, some) for some, inner in Split(system)) if singly else parts(system):
+                chosen = reduction.free[part.variables]
+                yield part, self._moved(part.system, chosen, reduction.offset[chosen], reduction.stride[part.variables])
+
+    def _moved(self, system: System, chosen: Array, offset: Array, stride: Array) -> "Priced":
+        if self.slopes is not None:
+            return linear(system, products(self.slopes[chosen], stride))
+        return replace(self, system=system, cost=lambda i, y: self.cost(chosen[i], offset[i] + stride[i] * y))
+
+
+def rise(cost: Cost, variables: Array, start: Array, end: Array) -> Array:
+    return np.asarray(roomy(cost(variables, end)) - roomy(cost(variables, start)))
+
+
+def linear(system: System, slopes: Array) -> Priced:
+    return Priced(system, lambda variables, values: products(slopes[variables], values), True, slopes)
+
+
+def padded(cost: Cost, size: int) -> Cost:
+    """Return the cost with 0 for each variable from ``size`` on."""
+
+    def extended(variables: Array, values: Array) -> Array:
+        real = variables < size
+        costs = cost(variables[real], values[real])
+        result = np.zeros(len(variables), dtype=costs.dtype)
+        result[real] = costs
+        return result
+
+    return extended
+
+
+def price(system: System, costs: Costs, curvature: str | None, sign: int, *, ask_all: bool) -> Priced:
+    """Return the system without its forbidden values, and ``sign`` times the cost."""
+    size = len(costs.names)
+    if costs.coefficients is not None:
+        return linear(system, np.append(signed(costs.coefficients, sign), np.zeros(len(system) - size, dtype=np.int64)))
+    convex = curvature == ("convex" if sign > 0 else "concave")
+    visible = first_variables(system, size)
+    cost: Cost
+    if convex and costs.tables is None and not ask_all and exact_sum(visible.sizes()) > _ASKED:
+        system = Lattice(system, size).without_infinite_ends(costs)
+        check_curvature(Lattice(system, size).spots(costs), curvature, costs.names)
+        cost = _finite_cost(costs, sign)
+    else:
+        listing = costs.listing(visible)
+        check_curvature(listing, curvature, costs.names)
+        cost = listing = allowed(listing, sign)
+        system, convex = listing.confine(system), convex or not len(bulges(listing, 0))
+    return Priced(system, cost if size == len(system) else padded(cost, size), convex)
+
+
+def _finite_cost(costs: Costs, sign: int) -> Cost:
+    def cost(variables: Array, values: Array) -> Array:
+        result = costs(variables, values)
+        if result.dtype != np.int64 and not finite(result).all():
+            raise Hole
+        return signed(pack(result) if result.dtype == object else result, sign)
+
+    return cost

@@ -1,0 +1,79 @@
+"""A convex cost on one sum: take the cheapest units, found by selection with sampled pivots (Floyd and Rivest)."""
+
+import itertools
+import math
+
+import numpy as np
+
+from ..model.integers import Array, runs
+from .listing import Cost
+from .thresholds import advance
+
+_LISTED = 4096  # fewer units than this, or than there are variables, are compared directly
+
+
+def cheapest_units(marginal: Cost, lower: Array, upper: Array, total: int) -> Array:
+    """Return the optimal point with this attainable total. The bounds are int64, and no sum of them wraps."""
+    point = lower.copy()
+    variables = np.arange(len(lower))
+    need = total - int(lower.sum())
+    rng = np.random.default_rng(0)
+    for round_ in itertools.count():
+        point[variables] = lower
+        if not need:
+            break
+        widths = np.minimum(upper - lower, need)
+        if len(loose := np.flatnonzero(widths)) < len(widths):
+            variables, lower, widths = variables[loose], lower[loose], widths[loose]
+        upper, units = lower + widths, int(widths.sum())
+        if units <= max(_LISTED, 2 * len(variables)) or units == need:
+            point[variables] += widths if units == need else _directly(marginal, variables, lower, widths, need)
+            break
+        # Sampling near the lower bounds can miss one wide variable, so every other round samples evenly.
+        near = need / len(variables) if round_ % 2 == 0 and units > 4 * need else None
+        for place, unit, key in _pivots(marginal, variables, lower, widths, need, near, rng):
+            if not lower[place] <= unit < upper[place]:
+                continue
+            reach = 3 * need // len(variables) + 1
+            moved = advance(marginal, variables, lower, upper, key, variables[place], reach)
+            moved[place] = unit + 1
+            taken = int(moved.sum()) - int(lower.sum())
+            if taken > need:
+                moved[place] = unit
+                upper = moved
+                break
+            lower, need = moved, need - taken
+    return point
+
+
+def _directly(marginal: Cost, variables: Array, lower: Array, widths: Array, need: int) -> Array:
+    places = np.repeat(np.arange(len(variables)), widths)
+    keys = marginal(variables[places], runs(lower, widths))
+    threshold = np.partition(keys, need - 1)[need - 1]
+    taken = keys < threshold
+    taken[np.flatnonzero(keys == threshold)[: need - np.count_nonzero(taken)]] = True
+    return np.bincount(places[taken], minlength=len(variables))
+
+
+def _pivots(
+    marginal: Cost, variables: Array, lower: Array, widths: Array, need: int, near: float | None, rng: np.random.Generator
+) -> list[tuple[int, int, Array]]:
+    """Return two units that probably lie just before and just after the last one needed.
+
+    With ``near``, units are drawn with a density that falls beyond that distance from the lower bound.
+    """
+    size = min(max(len(variables) // 8, 1024), 131_072)
+    mass = widths.astype(np.float64) if near is None else np.log1p(widths / near)
+    running = np.cumsum(mass)
+    draws = (np.arange(size) + rng.random(size)) * (running[-1] / size)
+    places = np.minimum(np.searchsorted(running, draws, side="right"), len(variables) - 1)
+    depth = np.clip(draws - running[places] + mass[places], 0, mass[places])
+    distance = depth if near is None else near * np.expm1(depth)
+    stands_for = (np.ones(size) if near is None else distance + near) * (running[-1] / size)
+    units = lower[places] + np.minimum(distance.astype(np.int64), widths[places] - 1)
+    keys = marginal(variables[places], units)
+    order = np.argsort(keys, kind="stable")
+    rank = int(np.searchsorted(np.cumsum(stands_for[order]), need))
+    margin = int(1.5 * math.sqrt(rank + 1)) + 1
+    chosen = order[np.clip([rank - margin, rank + margin], 0, size - 1)]
+    return [(int(places[k]), int(units[k]), keys[k : k + 1].reshape(())) for k in chosen]
