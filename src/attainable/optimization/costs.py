@@ -19,9 +19,15 @@ from .listing import Listing, check_size, list_costs
 from .objectives import Bottleneck, Linear, Separable
 from .tables import read_coefficients, read_tables
 
+IS_NAN = "is NaN; use an infinite cost to forbid a value"
+
 
 class NoCost(InputError):
     """A cost is NaN or missing, which is harmless if the value proves unattainable."""
+
+    def __init__(self, message: str, variable: int = 0, value: int = 0) -> None:
+        super().__init__(message)
+        self.variable, self.value = variable, value
 
 
 class Costs:
@@ -42,18 +48,28 @@ class Costs:
         def what(k: int) -> str:
             return f"the cost of {self.names[variables[k]]!r} at {number(values.item(k))}"
 
+        def refuse(wrong: Array, fault: str) -> None:
+            for k in np.flatnonzero(wrong)[:1].tolist():
+                raise NoCost(f"{what(k)} {fault}", variables.item(k), values.item(k))
+
         if self.coefficients is not None:
             return products(self.coefficients[variables], values)
         if self.tables is not None:
             places = self.tables.find(variables, values)
-            for k in np.flatnonzero(places < 0)[:1].tolist():
-                raise NoCost(f"{what(k)} is missing from its table")
-            return _without_nan(self.tables.costs[places], what)
+            refuse(places < 0, "is missing from its table")
+            costs = self.tables.costs[places]
+        else:
+            costs = self._ask(variables, pack(values), what)
+        if costs.dtype != np.int64:
+            refuse(costs != costs, IS_NAN)
+        return costs
+
+    def _ask(self, variables: Array, values: Array, what: Callable[[int], str]) -> Array:
         if not len(values):
             return np.zeros(0, dtype=np.int64)
         # Dividing by zero is the natural way to forbid a value. The copies keep a function from changing our arrays.
         with np.errstate(divide="ignore", invalid="ignore"):
-            result = self._function(variables.copy(), pack(values).copy())
+            result = self._function(variables.copy(), values.copy())
         return checked(result, len(values), what, "cost(i, x) must return one number for each item of x")
 
     def listing(self, system: System) -> Listing:
@@ -71,13 +87,7 @@ def checked(result: Any, size: int, what: Callable[[int], str], rule: str) -> Ar
         result = np.array(result, dtype=object if isinstance(result, list | tuple) else None)
     if result.shape != (size,):
         raise InputError(f"{rule}: expected the shape ({size},), not {result.shape}")
-    return _without_nan(amounts(result, what), what)
-
-
-def _without_nan(costs: Array, what: Callable[[int], str]) -> Array:
-    if costs.dtype != np.int64 and (undefined := costs != costs).any():
-        raise NoCost(f"{what(int(undefined.argmax()))} is NaN; use an infinite cost to forbid a value")
-    return costs
+    return amounts(result, what)
 
 
 def products(coefficients: Array, values: Array) -> Array:

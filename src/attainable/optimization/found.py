@@ -9,7 +9,7 @@ from ..model.integers import Array
 from ..model.system import System
 from ..tightening.engine import find_point
 
-_GRACE_SECONDS = 0.5
+GRACE_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,8 @@ class Found:
 
 def any_point(system: System) -> Array:
     """Return a point after time has run out, if one comes at once."""
-    return find_point(system, Effort(_GRACE_SECONDS))
+    return find_point(system, Effort(GRACE_SECONDS))
 
 
 def joined(methods: Iterable[str]) -> str:
-    return ", ".join(dict.fromkeys(methods)) or "a single point"
+    return " + ".join(dict.fromkeys(methods)) or "a single point"

@@ -92,11 +92,16 @@ class Listing:
         return replace(system, values={**system.values, **gaps}).snapped()
 
 
+class TooManyValues(LimitError):
+    """Narrower bounds may bring the values within the limit."""
+
+
 def check_size(size: int) -> None:
     if size > limits.COST_VALUES:
-        raise LimitError(
+        raise TooManyValues(
             f"the variables have more than {limits.COST_VALUES:,} values in all, too many to ask the cost of each; "
-            "narrow the bounds, use a step, or declare the curvature of a convex cost on plain sums"
+            "narrow the bounds, use a step, or declare the cost's shape: its curvature on plain sums, "
+            "or monotone=True for a Bottleneck"
         )
 
 

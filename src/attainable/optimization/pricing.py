@@ -9,13 +9,13 @@ from ..model.integers import Array, exact_sum, magnitude, pack
 from ..model.reduction import Reduction
 from ..model.structure import Part, Split, parts, recognise
 from ..model.system import System
-from .amounts import finite, is_float, roomy, signed
+from .amounts import exact_if_whole, finite, is_float, roomy, signed
 from .costs import Costs, allowed, products
 from .curvature import bulges, check_curvature
 from .listing import Cost, Listing, first_variables, list_costs
 from .probes import Hole, Lattice
 
-_ASKED = 100_000  # a convex function with no more values than this is asked about them all, and checked in full
+ASKED = 100_000  # a convex function with no more values than this is asked about them all, and checked in full
 _PRECISE_BITS = 36  # a float difference smaller than its terms by more bits than this is mostly rounding
 
 
@@ -33,6 +33,12 @@ class Priced:
 
     def listing(self) -> Listing:
         return list_costs(self.system, self.cost)
+
+    def floors(self) -> Array:
+        """Return each variable's least cost."""
+        if self.slopes is not None:
+            return np.minimum(self.terms(self.system.lower), self.terms(self.system.upper))
+        return self.listing().extremes(np.minimum)
 
     def marginals(self) -> Cost:
         """Return the cost of moving from each value to the next, in a system without steps or gaps."""
@@ -98,14 +104,15 @@ def price(system: System, costs: Costs, curvature: str | None, sign: int, *, ask
     """Return the system without its forbidden values, and ``sign`` times the cost."""
     size = len(costs.names)
     if costs.coefficients is not None:
-        return linear(system, np.append(signed(costs.coefficients, sign), np.zeros(len(system) - size, dtype=np.int64)))
+        slopes = signed(exact_if_whole(costs.coefficients), sign)
+        return linear(system, np.append(slopes, np.zeros(len(system) - size, dtype=np.int64)))
     convex = curvature == ("convex" if sign > 0 else "concave")
     visible = first_variables(system, size)
     cost: Cost
-    if convex and costs.tables is None and not ask_all and exact_sum(visible.sizes()) > _ASKED:
+    if convex and costs.tables is None and not ask_all and exact_sum(visible.sizes()) > ASKED:
         system = Lattice(system, size).without_infinite_ends(costs)
         check_curvature(Lattice(system, size).spots(costs), curvature, costs.names)
-        cost = _finite_cost(costs, sign)
+        cost = finite_cost(costs, sign)
     else:
         listing = costs.listing(visible)
         check_curvature(listing, curvature, costs.names)
@@ -114,7 +121,7 @@ def price(system: System, costs: Costs, curvature: str | None, sign: int, *, ask
     return Priced(system, cost if size == len(system) else padded(cost, size), convex)
 
 
-def _finite_cost(costs: Costs, sign: int) -> Cost:
+def finite_cost(costs: Costs, sign: int) -> Cost:
     def cost(variables: Array, values: Array) -> Array:
         result = costs(variables, values)
         if result.dtype != np.int64 and not finite(result).all():

@@ -62,7 +62,9 @@ class Programme:
     def _plan(self) -> dict[int, list[_Step]]:
         forest, size, firsts = self._forest, self._size, self._listing.starts[:-1]
         lows, highs = (op.reduceat(self._places, firsts).tolist() for op in (np.minimum, np.maximum))
-        lows, highs = (ends + of_rows.tolist() for ends, of_rows in zip((lows, highs), forest.node_ranges(), strict=True))
+        lows, highs = (
+            ends + of_rows.tolist() for ends, of_rows in zip((lows, highs), forest.node_ranges(), strict=True)
+        )
         items: dict[int, list[int]] = {row: [] for row in forest.order}
         for row in forest.order[1:]:
             items[forest.parent.item(row)].append(size + row)
@@ -88,12 +90,18 @@ class Programme:
     def _entries(self, variable: int) -> slice:
         """Return a variable's entries in increasing order of what they add to the sum."""
         first, stop = self._listing.starts[variable : variable + 2].tolist()
-        return slice(first, stop) if self._forest.weights[variable] > 0 else slice(stop - 1, first - 1 if first else None, -1)
+        return (
+            slice(first, stop)
+            if self._forest.weights[variable] > 0
+            else slice(stop - 1, first - 1 if first else None, -1)
+        )
 
     def _forward(self, effort: Effort) -> tuple[list[Curve], dict[int, list[Array]]]:
         """Return the least cost of each item at each of its sums, and of each row's partial sums before each step."""
         zero = Curve(np.zeros(1, dtype=np.int64), np.zeros(1, dtype=self._costs.dtype))
-        curves = [Curve(self._places[entries], self._costs[entries]) for entries in map(self._entries, range(self._size))]
+        curves = [
+            Curve(self._places[entries], self._costs[entries]) for entries in map(self._entries, range(self._size))
+        ]
         curves += [zero] * len(self._steps)
         partial: dict[int, list[Array]] = {}
         for row in reversed(self._forest.order):

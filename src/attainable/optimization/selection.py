@@ -56,7 +56,13 @@ def _directly(marginal: Cost, variables: Array, lower: Array, widths: Array, nee
 
 
 def _pivots(
-    marginal: Cost, variables: Array, lower: Array, widths: Array, need: int, near: float | None, rng: np.random.Generator
+    marginal: Cost,
+    variables: Array,
+    lower: Array,
+    widths: Array,
+    need: int,
+    near: float | None,
+    rng: np.random.Generator,
 ) -> list[tuple[int, int, Array]]:
     """Return two units that probably lie just before and just after the last one needed.
 

@@ -1,0 +1,156 @@
+"""The worst cost of any variable, by search on the threshold: a point meets it if each of its values does."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model import limits
+from ..model.effort import Effort
+from ..model.errors import NoPoint, OutOfTime
+from ..model.integers import Array, assigned, exact_sum, plain
+from ..model.system import System
+from ..tightening.box import Box
+from ..tightening.engine import attainable_box, find_point
+from .amounts import allowance, finite
+from .costs import Costs, allowed
+from .curvature import check_monotone, turns
+from .found import any_point
+from .listing import Cost, Listing, check_size, first_variables
+from .pricing import ASKED, finite_cost
+from .probes import Lattice
+from .starting import Start
+from .thresholds import advance, middles
+
+_METHOD = "threshold search"
+_GRACE_SECONDS = 0.2
+
+
+class _Listed:
+    """Thresholds taken from the costs of all values."""
+
+    trusted, method = True, _METHOD
+
+    def __init__(self, system: System, listing: Listing) -> None:
+        self._system, self._listing = system, listing
+        self.cost: Cost = listing
+        self.floor = plain(listing.extremes(np.minimum).max())
+        self._levels = np.sort(listing.costs[listing.costs >= self.floor])
+
+    def under(self, threshold: Any) -> System:
+        return self._listing.only(self._listing.costs <= threshold).confine(self._system)
+
+    def between(self, failed: Any, met: Any) -> Any:
+        """Return a cost strictly between these that about halves what is left, or None."""
+        first = 0 if failed is None else np.searchsorted(self._levels, failed, side="right")
+        stop = np.searchsorted(self._levels, met)
+        return self._levels.item((first + stop) // 2) if first < stop else None
+
+
+class _Monotone:
+    """Thresholds of costs that only rise or only fall. Each variable is counted in steps from its cheap end."""
+
+    def __init__(self, lattice: Lattice, cost: Cost, trusted: bool) -> None:
+        self._lattice, self.cost, self.trusted = lattice, cost, trusted
+        self.method = _METHOD if trusted else f"{_METHOD} (a proof needs monotone=True)"
+        self._everyone = everyone = np.arange(len(lattice.widths))
+        first, last = cost(everyone, lattice.lower), cost(everyone, lattice.value(everyone, lattice.widths))
+        self._falls = last < first
+        self.floor = plain(np.minimum(first, last).max())
+        # The steps before ``_cheap`` cost no more than a threshold that failed; those from ``_dear`` on are ruled out.
+        self._cheap, self._dear = 0 * lattice.widths, lattice.widths + 1
+
+    def _value(self, variables: Array, steps: Array) -> Array:
+        steps = np.where(self._falls[variables], self._lattice.widths[variables] - steps, steps)
+        return self._lattice.value(variables, steps)
+
+    def _key(self, variables: Array, steps: Array) -> Array:
+        return self.cost(variables, self._value(variables, steps))
+
+    def _count(self, threshold: Any, first: Array, stop: Array, *, strictly: bool = False) -> Array:
+        last = np.array(-1 if strictly else len(first))
+        return advance(self._key, self._everyone, first, stop, np.array(threshold), last)
+
+    def under(self, threshold: Any) -> System:
+        within = self._count(threshold, self._cheap, self._dear)
+        if (past := within == self._dear).any():
+            within = self._count(threshold, within, np.where(past, self._lattice.widths + 1, within))
+        if not within.all():
+            raise NoPoint
+        ends = self._value(self._everyone, 0 * within), self._value(self._everyone, within - 1)
+        system, own = self._lattice.system, slice(len(within))
+        lower, upper = assigned(system.lower, own, np.minimum(*ends)), assigned(system.upper, own, np.maximum(*ends))
+        return system.within(lower, upper).snapped()
+
+    def between(self, failed: Any, met: Any) -> Any:
+        if failed is not None:
+            self._cheap = self._count(failed, self._cheap, self._dear)
+        self._dear = self._count(met, self._cheap, self._dear, strictly=True)
+        if not len(loose := np.flatnonzero(self._cheap < self._dear)):
+            return None
+        return middles(self._key, loose, self._cheap[loose], self._dear[loose], 0 * loose)[2].item()
+
+
+Levels = _Listed | _Monotone
+
+
+def levels_of(start: Start, costs: Costs, monotone: bool, sign: int) -> Levels:
+    system, size = start.system, len(costs.names)
+    visible = first_variables(system, size)
+    many = exact_sum(visible.sizes()) > (ASKED if monotone else limits.COST_VALUES)
+    if many and costs.tables is None and not start.ask_all and (lattice := Lattice(system, size)).even:
+        lattice = Lattice(lattice.without_infinite_ends(costs), size)
+        spots = lattice.spots(costs)
+        if monotone:
+            check_monotone(spots, costs.names)
+        if finite(spots.costs).all() and not len(turns(spots)):
+            return _Monotone(lattice, finite_cost(costs, sign), monotone)
+    listing = costs.listing(visible)
+    if monotone:
+        check_monotone(listing, costs.names)
+    return _Listed(system, allowed(listing, sign))
+
+
+@dataclass(frozen=True)
+class Worst:
+    """A point, its worst cost, and a cost that no point gets under."""
+
+    point: Array
+    cost: Any
+    bound: Any
+
+
+def solve_bottleneck(levels: Levels, size: int, effort: Effort) -> Worst:
+    def worst(point: Array) -> Any:
+        return plain(levels.cost(np.arange(size), point[:size]).max())
+
+    everything = levels.under(math.inf)
+    try:
+        point = find_point(everything, effort)
+    except OutOfTime:
+        point = any_point(everything)
+    # The search on a small problem ends at once, so it is finished even if no time was granted.
+    effort = Effort(max(effort.left, _GRACE_SECONDS))
+    failed, met = None, worst(point)
+    while met > levels.floor and (threshold := levels.between(failed, met)) is not None:
+        try:
+            effort.check()
+            point = find_point(levels.under(threshold), effort)
+            met = min(threshold, worst(point))
+        except NoPoint:
+            failed = threshold
+        except OutOfTime:
+            bound = levels.floor if failed is None else max(levels.floor, failed)
+            break
+    else:
+        bound = met
+    return Worst(point, worst(point), bound if levels.trusted else -math.inf)
+
+
+def bottleneck_ranges(start: Start, levels: Levels, size: int, within: Any, effort: Effort) -> Box:
+    if not levels.trusted:
+        check_size(exact_sum(first_variables(start.system, size).sizes()))
+    worst = solve_bottleneck(levels, size, effort)
+    box = attainable_box(levels.under(worst.cost + allowance(np.array([worst.cost]), within)), effort)
+    return Box(box.lower, box.upper, box.exact & (worst.bound >= worst.cost), f"{_METHOD} + {box.method}")

@@ -1,0 +1,111 @@
+"""The values from which every method starts, and the errors that depend on what is attainable."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from ..model.effort import Effort
+from ..model.errors import InfeasibleError, LimitError, NoPoint
+from ..model.forest import Forest, as_forest
+from ..model.integers import pack
+from ..model.problem import Problem, name_of
+from ..model.system import System
+from ..tightening.conflict import explaining
+from ..tightening.enclosure import finite_system
+from ..tightening.engine import attainable_box, find_point
+from ..tightening.nested import nested_ranges
+from ..tightening.propagation import propagate
+from ..tightening.value_sets import value_sets
+from .costs import NoCost
+from .found import GRACE_SECONDS
+from .listing import TooManyValues
+from .probes import Hole
+
+Result = TypeVar("Result")
+
+
+class Names(Sequence[str]):
+    """A problem's names, made only when asked for: a million of them take longer than the optimisation."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def __len__(self) -> int:
+        return len(self._problem)
+
+    def __getitem__(self, variable: Any) -> Any:
+        return name_of(self._problem, range(len(self))[variable])
+
+
+@dataclass(frozen=True)
+class Start:
+    """A finite, snapped system, with its ``forest`` if it is plain nested sums.
+
+    ``ask_all`` tells that a cost function has forbidden values between allowed ones, so no shape can be relied on.
+    """
+
+    system: System
+    forest: Forest | None = None
+    ask_all: bool = False
+
+
+def starting(system: System) -> Start:
+    """Narrow a finite system as far as costs next to nothing: exactly on nested sums, else by propagation."""
+    if system.step is None and not system.values and system.rows.ones and (forest := as_forest(system)):
+        forest = replace(forest, system=system.computable())
+        lower, upper = (ends[: len(system)] for ends in nested_ranges(forest))
+        return Start(system.within(pack(lower), pack(upper)), forest)
+    return Start(propagate(system))
+
+
+def from_attainable(problem: Problem, effort: Effort, method: Callable[[Start], Result]) -> Result:
+    """Run a method, and run it again on exact domains if it stumbles over values that no point has."""
+    with explaining(problem, effort):
+        start = starting(finite_system(problem, effort))
+        with _forbidding(start.system, effort):
+            try:
+                return _attempt(method, start)
+            except NoCost as error:
+                if _is_attained(start.system, error.variable, error.value, effort):
+                    raise
+            except TooManyValues:
+                if start.forest:
+                    raise
+            box = attainable_box(start.system, effort.quick())
+            start = Start(start.system.within(box.lower, box.upper).snapped())
+            with contextlib.suppress(NoCost):
+                return _attempt(method, start)
+            exact = replace(start.system, values=dict(enumerate(value_sets(start.system, effort))))
+            return _attempt(method, Start(exact.snapped()))
+
+
+def _attempt(method: Callable[[Start], Result], start: Start) -> Result:
+    try:
+        return method(start)
+    except Hole:
+        return method(replace(start, ask_all=True))
+
+
+def _is_attained(system: System, variable: int, value: int, effort: Effort) -> bool:
+    """A value counts as attained until it is shown not to be."""
+    try:
+        find_point(system.restricted(variable, value, value), effort)
+    except NoPoint:
+        return False
+    except LimitError:
+        pass
+    return True
+
+
+@contextlib.contextmanager
+def _forbidding(system: System, effort: Effort) -> Iterator[None]:
+    """Tell a problem that has no point from one whose points are all forbidden by their cost."""
+    try:
+        yield
+    except NoPoint:
+        try:
+            find_point(system, Effort(max(effort.left, GRACE_SECONDS)))
+        except LimitError:
+            raise InfeasibleError("no point satisfies the constraints at a finite cost") from None
+        raise InfeasibleError("every feasible point has an infinite cost, which forbids it", ["objective"]) from None
