@@ -1,0 +1,5 @@
+"""The command ``attainable``."""
+
+from .running import main
+
+__all__ = ["main"]

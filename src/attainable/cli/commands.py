@@ -1,0 +1,131 @@
+"""What each command does. The docstrings are the help."""
+
+import io
+import sys
+from argparse import Namespace
+from pathlib import PurePath
+from typing import Any
+
+from .. import enumeration, reporting, tightening
+from ..files import storage
+from ..files.cost_tables import cost_tables, unit_costs
+from ..files.formats import Source, write, write_model
+from ..model.display import digits
+from ..model.errors import InputError
+from ..model.problem import Problem, with_bounds
+from . import output
+
+
+def report(options: Namespace) -> None:
+    """show the attainable ranges, and how many infeasible points they remove"""
+    found = reporting.report(_problem(options), walk=options.walk, time_limit=options.time_limit)
+    if options.plot is not None:
+        _save_picture(found, storage.path_name(options.plot))
+    output.result(found, options)
+
+
+def bounds(options: Namespace) -> None:
+    """show the least and the greatest value that each variable takes"""
+    source = _source(options.file, options)
+    if source.is_model:
+        from .. import cpsat
+
+        found = cpsat.bounds(source.model(options.total), time_limit=options.time_limit)
+    else:
+        found = tightening.bounds(_problem(options, source), time_limit=options.time_limit)
+    output.bounds(found, options)
+
+
+def count(options: Namespace) -> None:
+    """count the feasible points exactly"""
+    problem = _problem(options)
+    points = enumeration.count(problem)
+    print(output.dumps({"count": points}) if options.json else digits(points))
+    if not points:
+        tightening.bounds(problem)  # which says why there is no point
+
+
+def list_points(options: Namespace) -> None:
+    """list the feasible points in lexicographic order, as CSV"""
+    problem = _problem(options)
+    if next(enumeration.points(problem, stop=1), None) is None:
+        tightening.bounds(problem)  # which says why there is no point
+    stop = None if options.limit is None else options.start + options.limit
+    output.points(problem.names, enumeration.points(problem, start=options.start, stop=stop), options)
+
+
+def sample(options: Namespace) -> None:
+    """draw feasible points uniformly at random, as CSV"""
+    problem = _problem(options)
+    drawn = enumeration.sample(problem, options.size, rng=options.seed)
+    output.points(problem.names, (tuple(point.tolist()) for point in drawn), options)
+
+
+def solve(options: Namespace) -> None:
+    """find the feasible point of least cost"""
+    from .. import optimization
+
+    source = _source(options.file, options)
+    objective: Any
+    if options.costs is not None:
+        problem, table = _problem(options, source), _source(options.costs, options)
+        with table.named_in_errors():
+            objective = optimization.Separable(cost_tables(table.text, problem.names, options.decimal))
+    elif source.kind == "csv":
+        sheet = source.sheet(options.total)
+        problem = _constrained(sheet.problem, source, options)
+        with source.named_in_errors():
+            objective = optimization.Linear(unit_costs(sheet, options.cost, options.decimal))
+    else:
+        raise InputError(f"{source.name} has no column of costs; give a table of them with --costs")
+    best = optimization.maximize if options.maximize else optimization.minimize
+    output.solution(best(problem, objective, time_limit=options.time_limit, workers=options.workers), options)
+
+
+def tighten(options: Namespace) -> None:
+    """narrow the bounds of a CP-SAT model or a problem, keeping every solution"""
+    source = _source(options.file, options)
+    if source.is_model:
+        from .. import cpsat
+
+        tightened = cpsat.tighten(source.model(options.total), time_limit=options.time_limit)
+        if options.output is not None:
+            write_model(tightened.model, storage.path_name(options.output))
+        output.result(tightened, options)
+        return
+    problem = _problem(options, source)
+    found = tightening.bounds(problem, time_limit=options.time_limit)
+    if options.output is not None:
+        write(with_bounds(problem, found.lower, found.upper), options.output)
+    output.bounds(found, options)
+
+
+def _source(path: str, options: Namespace) -> Source:
+    name = "standard input" if path == "-" else storage.path_name(path)
+    data = storage.read_stream(sys.stdin.buffer, name) if path == "-" else storage.read_bytes(name)
+    return Source(name, data, options.encoding, options.decimal)
+
+
+def _problem(options: Namespace, source: Source | None = None) -> Problem:
+    source = source or _source(options.file, options)
+    return _constrained(source.problem(options.total), source, options)
+
+
+def _constrained(problem: Problem, source: Source, options: Namespace) -> Problem:
+    """Refuse a sheet without a total, since that is far more often forgotten than meant."""
+    if source.kind == "csv" and problem.total is None and options.total is None:
+        raise InputError(f"{source.name} states no total; give one with --total N, or --total .. if there is none")
+    return problem
+
+
+def _save_picture(found: reporting.Report, name: str) -> None:
+    kind = PurePath(name).suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg", "pdf", "jpg", "jpeg"):
+        raise InputError(f"cannot tell which format to write: {name} does not end in .png, .svg, .pdf or .jpg")
+    try:
+        figure = found.plot()
+    except ModuleNotFoundError as error:
+        raise InputError(str(error)) from None
+    picture = io.BytesIO()
+    figure.savefig(picture, format=kind, dpi=150)
+    storage.write_bytes(name, picture.getvalue())

@@ -1,0 +1,72 @@
+"""Results on standard output: as a table, as JSON or as CSV."""
+
+import itertools
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..files.json_text import dumps
+from ..files.labels import cell_for, csv_line
+from ..model.display import digits, one_line
+from ..model.results import Bounds, Solution
+
+_BATCH_VALUES = 20_000
+
+
+def result(found: Any, options: Namespace) -> None:
+    print(dumps(found.to_dict()) if options.json else found)
+
+
+def bounds(found: Bounds, options: Namespace) -> None:
+    header = ["name", "lower", "upper", "exact"]
+    rows = zip(found.names, found.lower.tolist(), found.upper.tolist(), found.exact.tolist(), strict=True)
+    if options.json:
+        print(dumps({"variables": [dict(zip(header, row, strict=True)) for row in rows], "method": found.method}))
+    elif getattr(options, "csv", False):
+        print(csv_line(header))
+        for name, lower, upper, exact in rows:
+            print(csv_line([_cell(name), digits(lower), digits(upper), json.dumps(exact)]))
+    else:
+        print(found)
+
+
+def solution(found: Solution, options: Namespace) -> None:
+    if options.json:
+        summary = {key: getattr(found, key) for key in ("status", "value", "bound", "method")}
+        print(dumps(summary | {"names": found.names, "x": found.x}))
+    elif options.csv:
+        print("name,value")
+        for name, value in zip(found.names, found.x, strict=True):
+            print(csv_line([_cell(name), digits(value)]))
+        print(str(found).splitlines()[-1], file=sys.stderr)
+    else:
+        print(found)
+
+
+def points(names: Sequence[str], found: Iterator[tuple[int, ...]], options: Namespace) -> None:
+    """Print points as they come, so that there is no end to how many there may be."""
+    if not options.json:
+        print(csv_line(map(_cell, names)))
+        for lines in _batches(found, len(names), ","):
+            print("\n".join(lines))
+        return
+    print(f'{{\n  "names": {json.dumps(list(names))},\n  "points": [', end="")
+    for batch, lines in enumerate(_batches(found, len(names), ", ")):
+        print("," * bool(batch) + "\n    [" + "],\n    [".join(lines) + "]", end="")
+    print("\n  ]\n}")
+
+
+def _batches(found: Iterator[tuple[int, ...]], width: int, separator: str) -> Iterator[list[str]]:
+    template = separator.join(["%d"] * width)
+    while batch := list(itertools.islice(found, _BATCH_VALUES // max(1, width) + 1)):
+        try:
+            lines = [template % point for point in batch]
+        except ValueError:  # more digits than Python prints
+            lines = [separator.join(map(digits, point)) for point in batch]
+        yield lines
+
+
+def _cell(name: str) -> str:
+    return cell_for(one_line(name) if sys.stdout.isatty() else name)

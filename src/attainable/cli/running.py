@@ -1,0 +1,60 @@
+"""Running a command, and turning whatever stops it into a message and an exit code."""
+
+import contextlib
+import io
+import logging
+import os
+import sys
+from collections.abc import Iterator, Sequence
+
+from ..files.decoding import notes
+from ..model.display import one_line
+from ..model.errors import AttainableError, InfeasibleError, LimitError
+from .arguments import parse
+
+DONE, INFEASIBLE, BAD_INPUT, LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, by default that of the process, and return its exit code."""
+    try:
+        with _streams():
+            options = parse(sys.argv[1:] if arguments is None else arguments)
+            options.run(options)
+    except SystemExit as stop:
+        return BAD_INPUT if stop.code else DONE
+    except InfeasibleError as error:
+        return _stop(f"infeasible: {error}", INFEASIBLE)
+    except LimitError as error:
+        return _stop(f"limit: {error}", LIMIT)
+    except MemoryError:
+        return _stop("limit: out of memory; narrow the bounds, or ask for fewer points", LIMIT)
+    except AttainableError as error:
+        return _stop(f"error: {error}", BAD_INPUT)
+    except KeyboardInterrupt:
+        return _stop("interrupted", INTERRUPTED)
+    except OSError as error:
+        # Python flushes standard output once more as it exits, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE if isinstance(error, BrokenPipeError) else _stop(f"error: {error}", BAD_INPUT)
+    return DONE
+
+
+@contextlib.contextmanager
+def _streams() -> Iterator[None]:
+    """Send the readers' notes to standard error, and let no name fail to print."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("attainable: note: %(message)s"))
+    notes.addHandler(handler)
+    try:
+        yield
+    finally:
+        notes.removeHandler(handler)
+        sys.stdout.flush()
+
+
+def _stop(message: str, code: int) -> int:
+    print(f"attainable: {one_line(message)}", file=sys.stderr)
+    return code

@@ -1,0 +1,78 @@
+"""Costs from a column of a problem's CSV file, or from a table in a file of its own."""
+
+from collections.abc import Iterator, Sequence
+
+from ..model import inputs
+from ..model.display import listing, number
+from ..model.errors import InputError
+from . import labels
+from .csv_reading import ProblemSheet
+from .numerals import is_numeral
+from .sheets import Row, Sheet, at_line, find_column, name_column, read_sheet
+
+_EXPECTED = "a header with the columns name, value and cost, or with name and a column for each value"
+
+
+def unit_costs(found: ProblemSheet, heading: str, decimal: str | None) -> list[int | float]:
+    """Return each variable's cost for one unit."""
+    sheet = found.sheet
+    column = sheet.header.cells.index(heading) if sheet.header.cells.count(heading) == 1 else sheet.column(heading)
+    if column is None:
+        headings = listing([inputs.shown(cell) for cell in sheet.header.cells if cell], 20)
+        raise InputError(f"line {sheet.header.line}: no column {heading!r} gives the costs; there are {headings}")
+    numerals, costs = sheet.numerals([column], decimal), []
+    for entry in found.entries:
+        with at_line(entry.row.line):
+            costs.append(numerals.amount(entry.cell(column), f"the cost of {entry.name!r}"))
+    return costs
+
+
+def cost_tables(text: str, names: Sequence[str], decimal: str | None) -> list[dict[int, int | float]]:
+    """Return the cost of each listed value, for each of the named variables."""
+    sheet = read_sheet(text, lambda row: _is_long(row) or _is_wide(row), _EXPECTED)
+    name = name_column(sheet.header, [sheet.column("value"), *_value_columns(sheet.header)[:1]])
+    if name is None:
+        raise InputError(f"line {sheet.header.line}: the header has no column 'name'")
+    numerals = sheet.numerals([i for i in range(len(sheet.header.cells)) if i != name], decimal)
+    tables: dict[str, dict[int, int | float]] = {name: {} for name in names}
+    for line, label, written, cost in _cells(sheet, name):
+        variable = labels.name_in(label)
+        with at_line(line):
+            if variable not in tables:
+                raise InputError(f"no variable is named {inputs.shown(variable)}")
+            value = numerals.integer(written, f"the value of {variable!r}")
+            if value in tables[variable]:
+                raise InputError(f"{variable!r} has a cost at {number(value)} already")
+            tables[variable][value] = numerals.amount(cost, f"the cost of {variable!r} at {number(value)}")
+    if absent := [repr(name) for name, table in tables.items() if not table]:
+        raise InputError(f"there are no costs for {listing(absent)}")
+    return list(tables.values())
+
+
+def _is_long(header: Row) -> bool:
+    return find_column(header, "value") is not None and sum(map(bool, header.cells)) > 2
+
+
+def _is_wide(header: Row) -> bool:
+    return bool(_value_columns(header)) and (not header.cells[0] or find_column(header, "name") is not None)
+
+
+def _value_columns(header: Row) -> list[int]:
+    return [i for i, cell in enumerate(header.cells) if is_numeral(cell)]
+
+
+def _cells(sheet: Sheet, name: int) -> Iterator[tuple[int, str, str, str]]:
+    """Yield the line, the name, the value and the cost of each entry."""
+    header, value, cost = sheet.header, sheet.column("value"), sheet.column("cost")
+    if value is not None and cost is None:
+        others = [i for i, cell in enumerate(header.cells) if cell and i not in (name, value)]
+        if len(others) != 1:
+            raise InputError(f"line {header.line}: the header has no column 'cost'")
+        cost = others[0]
+    values = _value_columns(header)
+    for row in sheet.rows:
+        cells = row.cells + [""] * (len(header.cells) - len(row.cells))
+        if value is not None and cost is not None:
+            yield row.line, cells[name], cells[value], cells[cost]
+        else:
+            yield from ((row.line, cells[name], header.cells[i], cells[i]) for i in values if cells[i])

@@ -1,0 +1,72 @@
+"""A problem as a CSV file, if one can hold it."""
+
+import math
+
+from ..model.display import digits
+from ..model.errors import InputError
+from ..model.group_rows import group_label
+from ..model.integers import End, is_missing
+from ..model.problem import Problem, position_of, total_ends
+from .labels import REQUIRED_TOTAL, csv_line, lasting_cell
+from .numerals import check_digits
+
+
+def csv_text(problem: Problem) -> str:
+    if not len(problem):
+        raise _refusal("a problem without variables")
+    if problem.values:
+        raise _refusal(f"the allowed values of {next(iter(problem.values))!r}")
+    labels = [group_label(group, g) for g, group in enumerate(problem.groups)]
+    homes, parents = _nesting(problem, labels)
+    columns = {
+        "name": list(map(lasting_cell, problem.names)),
+        "lower": ["unbounded" if lower == -math.inf else _cell(lower) for lower in problem.lower.tolist()],
+        "upper": list(map(_cell, problem.upper.tolist())),
+    }
+    for heading, factors in (("step", problem.step), ("weight", problem.weights)):
+        if (factors != 1).any():
+            columns[heading] = list(map(_cell, factors.tolist()))
+    cells = {None: "", **dict(enumerate(map(lasting_cell, labels)))}
+    if labels:
+        columns["group"] = [cells[home] for home in homes]
+    further = [
+        {"name": cells[g], "lower": _cell(group.lower), "upper": _cell(group.upper), "group": cells[parents[g]]}
+        for g, group in enumerate(problem.groups)
+    ]
+    for row in further:
+        row["lower"] = row["lower"] or "unbounded"  # a name alone in its row could pass for a remark
+    if problem.total is not None:
+        further.append(dict(zip(columns, [REQUIRED_TOTAL, *map(_cell, total_ends(problem))], strict=False)))
+    rows = [columns, *zip(*columns.values(), strict=True), *([row.get(key, "") for key in columns] for row in further)]
+    return "".join(csv_line(row) + "\n" for row in rows)
+
+
+def _cell(value: End | None) -> str:
+    if value is None or is_missing(value):
+        return ""
+    check_digits(len(text := digits(value)) - (value < 0))
+    return text
+
+
+def _nesting(problem: Problem, labels: list[str]) -> tuple[list[int | None], dict[int, int | None]]:
+    """Return the smallest group around each variable and around each group."""
+    homes: list[int | None] = [None] * len(problem)
+    parents, taken = {}, set(problem.names)
+    for g, group in sorted(enumerate(problem.groups), key=lambda pair: -len(pair[1].members)):
+        if labels[g] in taken:
+            raise _refusal(f"a group that shares the name {labels[g]!r}")
+        taken.add(labels[g])
+        if group.values is not None or set(group.weights or [1]) != {1}:
+            raise _refusal(f"the weights or allowed values of {labels[g]!r}")
+        members = [position_of(problem, member) for member in group.members]
+        around = {homes[member] for member in members}
+        if len(around) != 1:
+            raise _refusal(f"{labels[g]!r}, which {'crosses another group' if members else 'has no members'}")
+        parents[g] = around.pop()
+        for member in members:
+            homes[member] = g
+    return homes, parents
+
+
+def _refusal(what: str) -> InputError:
+    return InputError(f"CSV cannot hold {what}; write JSON")

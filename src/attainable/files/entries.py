@@ -1,0 +1,155 @@
+"""The rows of a problem's sheet, with totals and remarks told apart from activities."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..model import inputs
+from ..model.errors import InputError
+from ..model.integers import End, is_missing
+from . import labels
+from .decoding import notes
+from .numerals import Numerals
+from .sheets import Row, Sheet, name_column
+
+_REMARK = re.compile(r"[#*]|//|(notes?|sources?)\s*:", re.IGNORECASE)
+_PROSE = re.compile(r":(\s|$)|(\S+\s+){4}\S")
+
+
+class Entry(NamedTuple):
+    """A row's ``label`` as written, and its bounds, which are ``None`` where the cell is empty."""
+
+    row: Row
+    label: str
+    lower: End | None
+    upper: End | None
+
+    @property
+    def name(self) -> str:
+        return labels.name_in(self.label)
+
+    def cell(self, column: int | None) -> str:
+        return self.row.cells[column] if column is not None and column < len(self.row.cells) else ""
+
+    def error(self, message: Any) -> InputError:
+        return InputError(f"line {self.row.line}: {message}")
+
+
+def read_entries(sheet: Sheet, numerals: Numerals) -> list[Entry]:
+    """Return every row but the remarks."""
+    taken = [sheet.column(heading) for heading in ("lower", "upper", "step", "weight", "group")]
+    name, (lower, upper) = name_column(sheet.header, taken), taken[:2]
+    if name is None or lower is None or upper is None:
+        raise InputError(f"line {sheet.header.line}: the header has no column 'name'")
+    entries, needed = [], max(name, lower, upper) + 1
+    for row in _without_remarks(sheet.rows):
+        cells = row.cells
+        try:
+            if len(cells) < needed:
+                raise InputError(
+                    f"the row ends before the column {sheet.header.cells[needed - 1]!r}; "
+                    f"end an empty cell with {sheet.delimiter!r}, or start a remark with #"
+                )
+            label = cells[name]
+            what = f"bound of {label[:60]!r}"
+            least = numerals.integer(cells[lower], f"the lower {what}", -math.inf) if cells[lower] else None
+            most = numerals.integer(cells[upper], f"the upper {what}", math.inf) if cells[upper] else None
+        except InputError as error:
+            raise InputError(f"line {row.line}: {error}") from None
+        entries.append(Entry(row, label, least, most))
+    return entries
+
+
+def _without_remarks(rows: list[Row]) -> list[Row]:
+    """Drop rows of one cell that are marked as remarks, or that stand at the foot below a blank row."""
+    lone = [len(row.cells) - row.cells.count("") == 1 for row in rows]
+    foot = len(rows)
+    while foot and lone[foot - 1]:
+        foot -= 1
+    foot = next((i for i in range(foot, len(rows)) if i and rows[i].after_blank), len(rows))
+    kept = []
+    for i, row in enumerate(rows):
+        text = "".join(row.cells) if lone[i] else ""
+        if i >= foot or _REMARK.match(text) or (row.cells[0].startswith("# ") and not re.search(r"\d$", row.cells[-1])):
+            notes.warning("line %d is left out as a remark: %s", row.line, inputs.shown(text or row.cells[0]))
+        elif _PROSE.search(text[:200]):
+            raise InputError(
+                f"line {row.line}: {inputs.shown(text)} may be a remark or an activity; "
+                "start a remark with #, or give the activity a bound"
+            )
+        else:
+            kept.append(row)
+    return kept
+
+
+def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tuple[list[Entry], Any]:
+    """Return the rows that are no totals, and the problem's total: the one given, or else the one the file states."""
+    kept: list[Entry] = []
+    stated: list[Entry] = []
+    whole, section = _Sums(), _Sums()
+    for position, entry in enumerate(entries):
+        label, line, last = entry.label, entry.row.line, position == len(entries) - 1
+        if label and not labels.mentions_total(label):
+            if last and whole.rows > 2 and entry.lower and entry.upper and whole.match(entry):
+                notes.warning(
+                    "line %d: %r is read as an activity, though it holds the sums of the columns", line, label
+                )
+        elif label.casefold() == labels.REQUIRED_TOTAL.casefold():
+            stated.append(entry)
+            continue
+        elif entry.name in groups:
+            pass
+        elif (whole.match(entry) or section.match(entry)) and (label or whole.rows > 1):
+            notes.warning("line %d is left out, since it holds the sums of the columns", line)
+            section = _Sums()
+            continue
+        elif not label:
+            raise entry.error("the row has no name")
+        elif labels.is_total(label) and (last or not position or entries[position + 1].row.after_blank):
+            if total is None and (entry.lower is None or entry.lower != entry.upper):
+                raise entry.error(
+                    f"the row {label!r} is neither one number nor the sums of the columns; "
+                    f"give the total, or name the row {labels.REQUIRED_TOTAL!r} if it holds the range of the total"
+                )
+            stated.append(entry)
+            continue
+        elif last or labels.is_total(label):
+            raise entry.error(f"{label!r} looks like a total; delete the row, or write '{label} if it is an activity")
+        else:
+            notes.warning("line %d: %r is read as an activity, not as a total", line, label)
+        kept.append(entry)
+        if entry.name not in groups:
+            whole.add(entry)
+            section.add(entry)
+    return kept, _total(stated, total)
+
+
+def _total(stated: list[Entry], given: Any) -> Any:
+    if given is not None:
+        for entry in stated:
+            if (entry.lower, entry.upper) != given:
+                notes.warning("line %d: the row %r is left out, since a total is given", entry.row.line, entry.label)
+        return given
+    if len(stated) > 1:
+        raise stated[1].error(f"line {stated[0].row.line} gives the total already")
+    for entry in stated:
+        if entry.lower is not None and entry.upper is not None and entry.lower > entry.upper:
+            raise entry.error(inputs.crossed("the total", entry.lower, entry.upper))
+        return entry.lower, entry.upper
+    return None
+
+
+class _Sums:
+    """The sums of the two columns of bounds, as a spreadsheet adds them: without the cells that hold no number."""
+
+    def __init__(self) -> None:
+        self.rows = self.lower = self.upper = 0
+
+    def add(self, entry: Entry) -> None:
+        self.rows += 1
+        self.lower += 0 if is_missing(entry.lower) else entry.lower or 0
+        self.upper += 0 if is_missing(entry.upper) else entry.upper or 0
+
+    def match(self, entry: Entry) -> bool:
+        return self.rows > 0 and entry.lower in (None, self.lower) and entry.upper in (None, self.upper)

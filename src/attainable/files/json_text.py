@@ -1,0 +1,59 @@
+"""JSON with integers of any size, which the standard module refuses past some thousands of digits."""
+
+import json
+import math
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from ..model import inputs
+from ..model.display import digits
+from ..model.errors import InputError
+from .numerals import Numerals, whole_number
+
+
+def loads(text: str) -> Any:
+    """Parse JSON in which every number is whole."""
+    numerals = Numerals(decimal=".")
+    try:
+        return json.loads(
+            text,
+            parse_int=whole_number,
+            parse_float=lambda written: numerals.integer(written.lower(), "each number"),
+            parse_constant=_constant,
+            object_pairs_hook=_object,
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: this is not JSON ({error.msg})") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+
+
+def dumps(document: dict[str, Any], integer: Callable[[int], str] = digits) -> str:
+    """Return JSON with a line for each key, and for each object of a list. An infinity becomes ``null``."""
+
+    def inline(value: Any) -> str:
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{json.dumps(key)}: {inline(item)}" for key, item in value.items()) + "}"
+        if isinstance(value, list | tuple):
+            return "[" + ", ".join(map(inline, value)) + "]"
+        if isinstance(value, int) and not isinstance(value, bool):
+            return integer(value)
+        return "null" if isinstance(value, float) and not math.isfinite(value) else json.dumps(value)
+
+    def spread(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n    " + ",\n    ".join(map(inline, value)) + "\n  ]"
+        return inline(value)
+
+    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {spread(value)}" for key, value in document.items()) + "\n}"
+
+
+def _constant(word: str) -> NoReturn:
+    raise InputError(f"{word} is not a JSON number; write null for a missing bound")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        inputs.labels((key for key, _ in pairs), "an object")
+    return result

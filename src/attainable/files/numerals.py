@@ -1,0 +1,147 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cached_property
+
+from ..model import inputs, limits
+from ..model.errors import InputError, LimitError
+from ..model.integers import End
+from .decoding import notes
+
+_SHORT = 600  # Python converts this many digits whatever its own limit is set to
+_UNBOUNDED = {"inf", "infinity", "∞", "unbounded", "unlimited", "no limit"}
+_OTHER_MARK = {".": ",", ",": "."}
+_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"} | dict.fromkeys("$€£¥₹"))
+
+
+def _pattern(decimal: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{_OTHER_MARK[decimal]} '_])(?:(?:\d{{3}}(?P=mark))*|(?:\d\d,)+)\d{{3}}"
+    return re.compile(
+        rf"(?P<sign>[-+]?) ?(?=[{decimal}]?\d)(?P<whole>\d*|{grouped})(?:[{decimal}](?P<fraction>\d*))?"
+        r"(?:(?P<e>[eE])(?P<exponent>[-+]?\d{1,3}))?"
+    )
+
+
+_PATTERNS = {decimal: _pattern(decimal) for decimal in ".,"}
+
+
+def whole_number(text: str) -> int:
+    """Return ``int(text)`` for digits with an optional minus, also past the length at which ``int`` refuses."""
+    if len(text) <= _SHORT:
+        return int(text)
+    if text[0] == "-":
+        return -whole_number(text[1:])
+    check_digits(len(text))
+    half = len(text) // 2
+    return int(whole_number(text[:-half]) * 10**half + whole_number(text[-half:]))
+
+
+def check_digits(count: int) -> None:
+    if count > limits.FILE_DIGITS:
+        raise LimitError(f"a number is past the limit of {limits.FILE_DIGITS:,} digits in a file; use larger units")
+
+
+class Numerals:
+    """The numbers of one file. Whether ``1.500`` is one and a half is settled by its other ``cells``."""
+
+    def __init__(self, cells: Iterable[str] = (), delimiter: str = ",", decimal: str | None = None) -> None:
+        if decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {inputs.shown(decimal)}")
+        self._cells, self._delimiter, self._given = cells, delimiter, decimal
+        self._noted = False
+
+    def integer(self, cell: str, what: str, infinity: float | None = None) -> End:
+        """Return the integer in a cell, or ``infinity`` if that is allowed and the cell says so in words."""
+        if cell.isdecimal():
+            return whole_number(cell)
+        if infinity is not None and _infinity(_cleaned(cell), infinity) == infinity:
+            return infinity
+        match = self._match(cell, what, integral=True)
+        value = _value(match)
+        if not isinstance(value, int):
+            raise InputError(f"{what} must be an integer, not {inputs.shown(cell)}")
+        written = match["whole"] + (match["fraction"] or "")
+        if match["e"] == "E" and len(written.strip("0")) > 2 and abs(value) >= 10 ** len(written):
+            raise InputError(f"{what} is {inputs.shown(cell)}, which a spreadsheet may have rounded; write every digit")
+        return value
+
+    def amount(self, cell: str, what: str) -> int | float:
+        """Return the cost in a cell: an integer if it is whole, else a float."""
+        if cell.isdecimal():
+            return whole_number(cell)
+        return _infinity(_cleaned(cell), math.inf) or _value(self._match(cell, what, integral=False))
+
+    @cached_property
+    def _texts(self) -> set[str]:
+        return {"0" if cell.isdecimal() else _cleaned(cell) for cell in self._cells if cell}
+
+    @cached_property
+    def _decimal(self) -> str | None:
+        """The decimal mark, if it was given or the cells that can be read in only one way agree on it."""
+        marks = {mark for found in map(_readings, self._texts) if len(found) == 1 for mark in found}
+        return self._given or (marks.pop() if len(marks) == 1 else None)
+
+    @cached_property
+    def _all_end_in_zeros(self) -> bool:
+        return all(text.endswith(".000") for text in self._texts if _readings(text))
+
+    def _match(self, cell: str, what: str, integral: bool) -> re.Match[str]:
+        text = _cleaned(cell)
+        found = _readings(text)
+        if not found:
+            raise InputError(f"{what} must be {'an integer' if integral else 'a number'}, not {inputs.shown(cell)}")
+        if len(found) == 1 or not ("." in text or "," in text):
+            return next(iter(found.values()))
+        if self._decimal:
+            return found[self._decimal]
+        customary = "," if self._delimiter == ";" else "."
+        if customary in text:
+            if not integral or (self._delimiter == "," and self._all_end_in_zeros):
+                return found[customary]
+        elif self._delimiter == ",":
+            return found[customary]
+        elif integral and "0" in self._texts:  # a format with three decimals would leave no plain integer
+            if not self._noted:
+                notes.warning("%r is read as %s", cell, _value(found[customary]))
+            self._noted = True
+            return found[customary]
+        raise InputError(
+            f"{what} is {cell!r}, which may mean {_value(found['.'])} or {_value(found[','])}; "
+            "write it without a separator, or give the decimal mark (--decimal . or --decimal ,)"
+        )
+
+
+def is_numeral(cell: str) -> bool:
+    return bool(_readings(_cleaned(cell)))
+
+
+def _cleaned(cell: str) -> str:
+    """Drop currency signs and a spreadsheet's marks for text, and turn an accountant's brackets into a minus."""
+    text = unicodedata.normalize("NFKC", cell) if re.search("[\xa0\u2009\u202f\uff0b-\uff19]", cell) else cell
+    text = text.translate(_SIGNS).strip().removeprefix("'")
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
+    return f"-{text[1:-1].strip()}" if text.startswith("(") and text.endswith(")") else text
+
+
+def _infinity(text: str, unsigned: float) -> float | None:
+    if text.lower().lstrip("+-") not in _UNBOUNDED:
+        return None
+    return {"-": -math.inf, "+": math.inf}.get(text[0], unsigned)
+
+
+def _readings(text: str) -> dict[str, re.Match[str]]:
+    return {decimal: match for decimal, pattern in _PATTERNS.items() if (match := pattern.fullmatch(text))}
+
+
+def _value(match: re.Match[str]) -> int | float:
+    fraction = match["fraction"] or ""
+    figures = re.sub(r"\D", "", match["whole"]) + fraction
+    shift = int(match["exponent"] or 0) - len(fraction)
+    value, rest = divmod(whole_number(figures) * 10 ** max(0, shift), 10 ** max(0, -shift))
+    if rest:
+        return float(f"{match['sign']}{figures}e{shift}")
+    return int(-value if match["sign"] == "-" else value)

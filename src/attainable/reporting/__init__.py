@@ -1,0 +1,5 @@
+"""What tightening removes, as text, HTML, plain data and a picture."""
+
+from .summary import Report, report
+
+__all__ = ["Report", "report"]

@@ -1,0 +1,68 @@
+"""A report as tables and sentences."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..model.display import Table, number, span
+from ..model.integers import End, is_missing
+from ..model.problem import name_of
+
+if TYPE_CHECKING:
+    from .summary import Report
+
+# Each strategy of walking, and the points that it visits.
+STAGES = {"specified": "specified box", "tightened": "tightened box", "incremental": "feasible set"}
+
+
+def sections(report: Report) -> list[Table | str]:
+    return [_ranges(report), _counts(report), f"{headline(report)} Method: {report.bounds.method}", *report.notes]
+
+
+def stage_points(report: Report) -> list[End | None]:
+    return [report.specified_points, report.tightened_points, report.feasible_points]
+
+
+def amount(points: End | None) -> str:
+    return "unknown" if points is None else "infinite" if is_missing(points) else number(points, ",")
+
+
+def headline(report: Report) -> str:
+    removed, infeasible = report.removed_points, report.infeasible_points
+    if is_missing(removed):
+        return "Tightening makes an infinite box finite."
+    if infeasible is None:
+        return f"Tightening removes {amount(removed)} infeasible point{'s' * (removed != 1)}."
+    if not infeasible:
+        return "Every point of the specified box is feasible."
+    points = f"infeasible point{'s' * (infeasible != 1)}"
+    return f"Tightening removes {amount(removed)} of {amount(infeasible)} {points} ({_percent(removed, infeasible)})."
+
+
+def _percent(part: int, whole: int) -> str:
+    """Round a share, but never to all or to nothing."""
+    text = f"{100 * part / whole:.1f}%"
+    if 0 < part < whole:
+        return {"0.0%": "under 0.1%", "100.0%": "over 99.9%"}.get(text, text)
+    return text
+
+
+def _ranges(report: Report) -> Table:
+    problem, found = report.problem, report.bounds
+    header = ["variable", "specified", "attainable"] + ["exact"] * (not found.exact.all())
+
+    def row(i: int) -> list[str]:
+        ranges = [span(box.lower.item(i), box.upper.item(i)) for box in (problem, found)]
+        return [name_of(problem, i), *ranges, "yes" if found.exact[i] else "not proved"][: len(header)]
+
+    return Table(header, len(problem), row)
+
+
+def _counts(report: Report) -> Table:
+    header = ["", "points"] + ["visited", "seconds"] * bool(report.walks)
+    rows = []
+    for (strategy, stage), points in zip(STAGES.items(), stage_points(report), strict=True):
+        walk = report.walks.get(strategy)
+        measured = [amount(walk.visited), f"{walk.seconds:.4f}"] if walk else ["skipped", ""]
+        rows.append([stage, amount(points), *measured][: len(header)])
+    return Table(header, len(rows), rows.__getitem__)
