@@ -9,10 +9,6 @@ from ortools.sat.python import cp_model
 from .solving import weighted_sum
 
 
-def variables_at(model: Any, indices: Sequence[int]) -> list[Any]:
-    return [model.get_int_var_from_proto_index(index) for index in indices]
-
-
 def restrict(model: Any, variable: Any, values: Sequence[int]) -> None:
     model.add_linear_expression_in_domain(variable, cp_model.Domain.from_values(values))
 

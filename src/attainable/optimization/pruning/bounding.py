@@ -1,6 +1,8 @@
 """For each value, a cost that no feasible point with that value gets under."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,14 +22,24 @@ class Bounded:
     relaxed: Relaxed
     best: Array
 
-    @property
+    @cached_property
     def bound(self) -> float:
         return float(self.choices.least(self.best).max())
+
+    @cached_property
+    def excess(self) -> Array:
+        """By how much each entry's bound passes the least of its variable."""
+        return self.best - self.choices.least(self.best)[self.choices.owners]
+
+    def ceiling(self, count: int) -> float:
+        """Return the cost under which about ``count`` values stay, beyond one for each variable."""
+        best, place = self.best[: self.choices.starts[self.choices.listed]], self.choices.listed + count
+        return max(self.bound, float(np.partition(best, place)[place])) if place < len(best) else math.inf
 
     def under(self, ceiling: float) -> "Bounded":
         """Drop the values that are in no point of cost ``ceiling`` or less, or raise ``NoPoint``."""
         mask = (self.best <= as_float(ceiling)) | (self.choices.owners >= self.choices.listed)
-        return Bounded(self.choices.keep(mask), self.relaxed, self.best[mask])
+        return self if mask.all() else Bounded(self.choices.keep(mask), self.relaxed, self.best[mask])
 
     def sharpened(self, work: float, effort: Effort) -> "Bounded":
         """Hold the main row exactly instead of charging for it, if that takes at most ``work`` additions a pass."""

@@ -13,9 +13,11 @@ from ...model.integers import Array, dtype_for, exact_sum, magnitude, offsets, p
 from ...model.rows import Rows
 from ...model.system import System
 from ..costs import CostTable
+from .projection import restrictive
 
 HUGE = 1e200  # far enough below the largest float that no sum or product here overflows
 _LARGEST_SUM = 10**60
+_SPARE_VALUES = 100_000
 
 
 @dataclass(frozen=True)
@@ -99,13 +101,13 @@ class Choices:
         return pack(self.origin[: len(picks)].astype(object) + self.values[picks].astype(object))
 
 
-def choices_of(system: System, table: CostTable, spare: int) -> Choices:
-    """Return the choices of a finite system. Variables past the table are listed if they have ``spare`` values in all."""
+def choices_of(system: System, table: CostTable) -> Choices:
+    """Return the choices of a finite system. Variables past the table are listed if they have few values."""
     system = system.computable()
     values, costs = list(table.values), list(table.costs)
     others = range(len(values), len(system))
     listed = len(values)
-    if not others or exact_sum(system.sizes()[listed:]) <= spare:
+    if not others or exact_sum(system.sizes()[listed:]) <= _SPARE_VALUES:
         values += [domain.to_array(system.domain(i)) for i in others]
         listed = len(system)
     else:
@@ -121,11 +123,12 @@ def choices_of(system: System, table: CostTable, spare: int) -> Choices:
     constant = system.rows.sums(origin)
     rows = replace(system.rows, lower=system.rows.lower - constant, upper=system.rows.upper - constant)
     inner = System(0 * origin, system.upper - origin, rows).computable()
+    rows = restrictive(inner.rows, inner.lower, inner.upper)
     if magnitude(inner.upper, inner.rows.weights) > _LARGEST_SUM:
         raise LimitError("pruning by cost takes no width or weight past 10**60; use larger units")
     exact, base = _from_zero(np.concatenate(costs), sizes)
     floors = np.minimum(exact, int(HUGE) if exact.dtype == object else HUGE).astype(float)
-    choices = Choices(offsets(sizes), shifted.astype(inner.lower.dtype), exact, floors, inner.rows, origin, base, listed)
+    choices = Choices(offsets(sizes), shifted.astype(inner.lower.dtype), exact, floors, rows, origin, base, listed)
     choices = replace(choices, floors=floors - choices.rounding * np.abs(floors))
     return choices.keep((shifted >= 0) & (shifted <= np.repeat(inner.upper, sizes)))
 

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...model.integers import Array
+from ..amounts import TOLERANCE
 from .choices import HUGE, Choices
-
-TOLERANCE = 1e-9  # of the sum of the absolute float costs at a point: a smaller gain does not count
 
 
 class Incumbent:
@@ -29,6 +28,14 @@ class Incumbent:
     @property
     def settled(self) -> bool:
         return bool(self.bound > self.cutoff)
+
+    @property
+    def proved(self) -> Any:
+        """A cost that no point gets under, whether it is of interest or not."""
+        return min(self.bound, self._after(self.cutoff))
+
+    def _after(self, cost: Any) -> Any:
+        return math.floor(cost) + 1 if self.whole else math.nextafter(cost, math.inf)
 
     def offer(self, choices: Choices, picks: Array, solver: Any = None) -> None:
         """Take the feasible point with these entries if it is of interest."""
@@ -51,7 +58,7 @@ class Incumbent:
     def exclude(self, ceiling: Any) -> None:
         """Record that no point of interest costs ``ceiling`` or less."""
         if ceiling > -math.inf:
-            self.raise_bound(math.floor(ceiling) + 1 if self.whole else math.nextafter(ceiling, math.inf))
+            self.raise_bound(self._after(ceiling))
 
 
 def as_float(ceiling: Any) -> float:

@@ -11,7 +11,6 @@ import numpy as np
 from ...model.effort import Effort
 from ...model.integers import Array
 from .bounding import Bounded
-from .choices import Choices
 from .incumbent import Incumbent, as_float
 from .multipliers import charged
 from .programme import main_programme
@@ -19,8 +18,8 @@ from .programme import main_programme
 _COLUMNS = 48
 _WORK = 1e8
 _SURPLUS = 8  # candidates that get the full bound, for each label that may stay
-import os
-_R0, _R1, _COLUMNS = float(os.environ.get("R0", .03)), float(os.environ.get("R1", 1)), int(os.environ.get("K", 48))
+_RADII = (0.03, 1.0)  # how far the multipliers stray, in gaps for each unit of weight
+_TRAIL = 20_000_000
 
 
 class Labels:
@@ -50,7 +49,7 @@ class Labels:
         if ((sums < floor) | (sums > roof)).any():
             return lost
         costs, states, charges = np.zeros(1, dtype=choices.costs.dtype), np.zeros(1, dtype=np.int64), self._start[None]
-        trail = []
+        trail, width = [], min(width, 1 + _TRAIL // (1 + len(programme.order)))
         for level, variable in enumerate(programme.order.tolist()):
             self._effort.check()
             own, ahead = choices.entries(variable), self._ahead[level + 1]
@@ -75,7 +74,6 @@ class Labels:
             parents, picks, sums, costs, charges = parents[kept], picks[kept], sums[kept], costs[kept], charges[kept]
             states = states[parents] + programme.steps[picks]
             trail.append((variable, parents.astype(np.int32), picks.astype(np.int32)))
-            if lost < limit: limit = limit
         point, label = choices.starts[:-1].copy(), costs.argmin()
         for variable, parents, picks in reversed(trail):
             point[variable], label = picks[label], parents[label]
@@ -102,7 +100,7 @@ def _undominated(sums: Array, costs: Array) -> Array:
 def _stiff_first(node: Bounded) -> Array:
     """Order the variables so that those which move cheaply, and in small steps, are left to fill the rows."""
     choices = node.choices
-    excess = node.best - choices.least(node.best)[choices.owners]
+    excess = node.excess
     home = choices.most(np.where(excess == 0, choices.reals, 0))
     distance = np.abs(choices.reals - home[choices.owners])
     stiffness = choices.least(np.where(distance > 0, (excess + 0.05 * excess.max()) * distance, math.inf))
@@ -112,7 +110,7 @@ def _stiff_first(node: Bounded) -> Array:
 
 def _around(node: Bounded, weights: Array, main: int | None, gap: float) -> Array:
     """Return the best multipliers and others near them, as columns, with 0 for the main row."""
-    choices: Choices = node.choices
+    choices = node.choices
     rows, centre = choices.rows, node.relaxed.multipliers
     least, most = rows.reach(choices.lower, choices.upper)
     low, high = np.where(rows.lower > least, -math.inf, 0), np.where(rows.upper < most, math.inf, 0)
@@ -125,5 +123,5 @@ def _around(node: Bounded, weights: Array, main: int | None, gap: float) -> Arra
         return np.clip(centre, low, high)[:, None]
     directions = np.random.default_rng(0).normal(size=(len(rows), _COLUMNS)) * side[:, None]
     directions /= np.maximum(np.sqrt((weights**2).mean(axis=0)), 0.1)[:, None] * np.linalg.norm(directions, axis=0)
-    radii = np.r_[0, np.geomspace(_R0, _R1, _COLUMNS - 1)] * max(gap, 0)
+    radii = np.r_[0, np.geomspace(*_RADII, _COLUMNS - 1)] * max(gap, 0)
     return np.clip(centre[:, None] + directions * radii, low[:, None], high[:, None])

@@ -1,0 +1,50 @@
+"""The best point of a system, or of a CP-SAT model that a system relaxes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ...model.effort import Effort
+from ...model.errors import NoPoint, OutOfTime
+from ...model.integers import Array
+from ...model.system import System
+from ..costs import CostTable
+from .choices import Choices, choices_of
+from .incumbent import Incumbent
+from .projection import projected
+from .small_models import SmallModels
+from .turns import settle
+
+METHOD = "pruning by cost"
+
+
+@dataclass(frozen=True)
+class Pruned:
+    """A feasible point, which covers the variables of the table, and a cost that no point gets under."""
+
+    point: Array
+    bound: Any
+    optimal: bool
+    solver: Any = None
+
+
+def solve_by_pruning(system: System, table: CostTable, effort: Effort, workers: int | None = None) -> Pruned:
+    """Minimise the table's cost over a finite, snapped system. Raises ``NoPoint`` or ``OutOfTime``."""
+    choices = choices_of(system, table)
+    return _solved(choices, SmallModels.of(system, len(table.values), workers), effort)
+
+
+def solve_model_by_pruning(
+    model: Any, indices: list[int], relaxation: System, table: CostTable, effort: Effort, workers: int | None
+) -> Pruned:
+    """Minimise over a model with no objective. The table is for its distinct variables ``indices``."""
+    choices = choices_of(projected(relaxation, indices), table)
+    return _solved(choices, SmallModels(lambda: (model, indices), len(indices), workers, complete=False), effort)
+
+
+def _solved(choices: Choices, models: SmallModels, effort: Effort) -> Pruned:
+    incumbent = Incumbent(choices)
+    settle(choices, incumbent, models, effort)
+    if incumbent.point is None:
+        raise NoPoint if incumbent.settled else OutOfTime
+    bound = incumbent.cost if incumbent.settled else incumbent.bound
+    return Pruned(incumbent.point[: models.size], choices.base + bound, incumbent.settled, incumbent.solver)

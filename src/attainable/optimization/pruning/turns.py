@@ -1,0 +1,64 @@
+"""Two exact searches take turns on one incumbent: branching, which suits few rows, and CP-SAT, which suits many."""
+
+import contextlib
+import math
+
+from ...model.effort import Effort
+from ...model.errors import NoPoint, OutOfTime
+from .bounding import Bounded, bounded
+from .branching import Branching
+from .choices import Choices
+from .incumbent import Incumbent
+from .small_models import SmallModels
+from .widening import Widening
+
+_MOST_ROWS = 128  # for branching to get a turn
+_EVEN_ROWS = 24  # with this many, both searches get equal time
+_FIRST_TURN = 0.4
+_GROWTH = 3
+_CHECK_SECONDS = 0.5
+
+
+def settle(choices: Choices, incumbent: Incumbent, models: SmallModels, effort: Effort) -> None:
+    """Improve the incumbent until it is settled, time is up, or rounding for CP-SAT leaves a gap that nothing closes."""
+    try:
+        root = bounded(choices, effort)
+        incumbent.raise_bound(root.bound)
+        _alternate(root, incumbent, models, effort)
+    except NoPoint:
+        incumbent.raise_bound(math.inf)
+    except OutOfTime:
+        pass
+
+
+def _alternate(root: Bounded, incumbent: Incumbent, models: SmallModels, effort: Effort) -> None:
+    choices = root.choices
+    # Branching sees only the rows. Where a model says more, it has an incumbent of its own, for CP-SAT to check.
+    relaxed = incumbent if models.complete else Incumbent(choices)
+    branching, widening = Branching(root, relaxed, effort), Widening(root, incumbent, models)
+    searchable = choices.listed == len(choices)
+    share, seconds = _EVEN_ROWS / max(len(choices.rows), 4), _FIRST_TURN
+    while searchable and len(choices.rows) <= _MOST_ROWS:
+        checked = relaxed.point
+        branching.advance(min(seconds * share, effort.left * share / (share + 1)))
+        if relaxed is not incumbent:
+            incumbent.raise_bound(relaxed.proved)
+            if relaxed.point is not checked and not incumbent.settled:
+                _check(relaxed, choices, incumbent, models, effort)
+        if relaxed.settled or incumbent.settled:
+            break
+        with contextlib.suppress(OutOfTime):
+            widening.advance(effort.within(min(seconds / share, effort.left / (share + 1))))
+        effort.check()
+        seconds *= _GROWTH
+    widening.advance(effort)
+    if searchable and models.complete:
+        branching.advance(math.inf)  # costs with more digits than CP-SAT holds
+
+
+def _check(relaxed: Incumbent, choices: Choices, incumbent: Incumbent, models: SmallModels, effort: Effort) -> None:
+    """Offer the relaxation's point if the model has a solution with those values."""
+    assert relaxed.point is not None
+    only = choices.keep(choices.values == (relaxed.point - choices.origin)[choices.owners])
+    with contextlib.suppress(OutOfTime):
+        models.solve(only, incumbent, Effort(max(effort.left / 2, _CHECK_SECONDS)))
