@@ -1,5 +1,6 @@
 """A problem from a CSV file."""
 
+import difflib
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,7 @@ from . import labels
 from .decoding import notes
 from .entries import Entry, read_entries, split_totals
 from .numerals import Numerals
-from .sheets import Row, Sheet, at_line, find_column, read_sheet
+from .sheets import Row, Sheet, at_line, find_column, read_sheet, roles, words
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class ProblemSheet:
 def read_csv(text: str, total: Any = None, decimal: str | None = None) -> ProblemSheet:
     sheet = read_sheet(text, _is_header, "a header with the columns name, lower and upper")
     lower, upper, step, weight, group = map(sheet.column, ("lower", "upper", "step", "weight", "group"))
+    _check_unused(sheet.header, {"lower": lower, "upper": upper, "step": step, "weight": weight, "group": group})
     numerals = sheet.numerals([i for i in (lower, upper, step, weight) if i is not None], decimal)
     entries = read_entries(sheet, numerals)
     # An activity that is alone in a group of its own name is no row of bounds for that group.
@@ -62,6 +64,23 @@ def read_csv(text: str, total: Any = None, decimal: str | None = None) -> Proble
 
 def _is_header(row: Row) -> bool:
     return find_column(row, "lower") is not None and find_column(row, "upper") is not None
+
+
+def _check_unused(header: Row, columns: dict[str, int | None]) -> None:
+    """Speak up about a column that is left out although it seems meant to constrain."""
+    absent = [role for role, column in columns.items() if column is None]
+    for i, cell in enumerate(header.cells):
+        if i in columns.values():
+            continue
+        mentioned = roles(cell)
+        if "group" in mentioned and (mentioned & {"lower", "upper"} or "total" in words(cell)):
+            raise InputError(
+                f"line {header.line}: the column {inputs.shown(cell)} is not read; "
+                "a group takes its bounds from a row that is named after it"
+            )
+        close = difflib.get_close_matches("".join(words(cell))[:20], absent, cutoff=0.75)
+        for role in [*close, *sorted(mentioned.intersection(absent))][:1]:
+            notes.warning("the column %s is left out; name it %r if it is meant as that", inputs.shown(cell), role)
 
 
 def _check_names(entries: list[Entry]) -> None:

@@ -26,7 +26,8 @@ def csv_text(problem: Problem) -> str:
     for heading, factors in (("step", problem.step), ("weight", problem.weights)):
         if (factors != 1).any():
             columns[heading] = list(map(_cell, factors.tolist()))
-    cells = {None: "", **dict(enumerate(map(lasting_cell, labels)))}
+    cells: dict[int | None, str] = {None: ""}
+    cells.update(enumerate(map(lasting_cell, labels)))
     if labels:
         columns["group"] = [cells[home] for home in homes]
     further = [

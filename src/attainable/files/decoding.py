@@ -18,7 +18,9 @@ _MARKS = {
 }
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # What other code pages look like when read as Windows-1252: runs of accents, or symbols and capitals inside a word.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|\b[À-ÿ]{3}\b|[a-z][À-ÞŽŠŸŒ]|[^\W\d][‚ƒ„†‡ˆ‰˜¡-¥§¨¯±¶¸¹¼-¿]|[£¥³¹†‡ƒ][^\W\d]")
+_NOT_WESTERN = re.compile(
+    r"[À-ÿ]{4}|\b[À-ÿ]{3}\b|[a-z][À-ÞŽŠŸŒ]|[£¥³¹†‡ƒ][^\W\d]|[^\W\d][\u201a\u02c6\u02dc\xb8ƒ„†‡‰¡-¥§¨¯±¶¹¼-¿]"
+)
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:

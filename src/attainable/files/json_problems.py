@@ -114,7 +114,7 @@ def _check_shape(value: Any, shapes: Any, what: str) -> None:
         if shape is (None if value is None else type(value)):
             return
     expected = " or ".join("a list" if isinstance(shape, list) else _WORDS[shape] for shape in shapes)
-    found = {list: "a list", dict: "an object"}.get(type(value)) or inputs.shown(value)
+    found = "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else inputs.shown(value)
     raise InputError(f"{what} must be {expected}, not {found}")
 
 

@@ -56,14 +56,17 @@ def words(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", heading).casefold())
 
 
+def roles(heading: str) -> set[str]:
+    """Return the columns that the words of a heading allude to."""
+    return {_ROLES.get(word, "name") for word in words(heading) if word in _ROLES or word in _OTHER_NAMES}
+
+
 def find_column(header: Row, heading: str) -> int | None:
     """Return the column with this heading or a synonym; else, for a name or a bound, the one that mentions it."""
     wanted = _role(heading)
     found = [i for i, cell in enumerate(header.cells) if cell and _role(cell) == wanted]
     if not found and wanted in ("name", "lower", "upper"):
-        for i, parts in enumerate(map(words, header.cells)):
-            roles = {"name" if word in _OTHER_NAMES else _ROLES.get(word) for word in parts}
-            found += [i] * (roles - {None} == {wanted})
+        found = [i for i, cell in enumerate(header.cells) if roles(cell) == {wanted}]
         found = found[:1] if wanted == "name" else found
     if len(found) > 1:
         headings = listing([inputs.shown(header.cells[i]) for i in found])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ..model.display import Table, number, span
@@ -27,7 +28,7 @@ def amount(points: End | None) -> str:
     return "unknown" if points is None else "infinite" if is_missing(points) else number(points, ",")
 
 
-def headline(report: Report) -> str:
+def headline(report: Report, amount: Callable[[End], str] = amount) -> str:
     removed, infeasible = report.removed_points, report.infeasible_points
     if is_missing(removed):
         return "Tightening makes an infinite box finite."
