@@ -146,4 +146,6 @@ def run():
     yield figure("The same, S-curves with side constraints only", "the best of three peers", own[hard], best[hard])
     worst = (own / best).argmax()
     detail = f"{seconds(own[worst])}, {seconds(best[worst])}"
-    yield Figure("The same, the worst instance", "times the best peer's time", own[worst] / best[worst], detail, at_most=1.5)
+    yield Figure(
+        "The same, the worst instance", "times the best peer's time", own[worst] / best[worst], detail, at_most=1.5
+    )

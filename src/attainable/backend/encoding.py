@@ -1,6 +1,7 @@
 """Tables of costs as expressions of a CP-SAT model."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,10 +14,10 @@ def restrict(model: Any, variable: Any, values: Sequence[int]) -> None:
     model.add_linear_expression_in_domain(variable, cp_model.Domain.from_values(values))
 
 
-def without_objective(model: Any) -> Any:
-    clone = model.clone()
-    clone.clear_objective()
-    return clone
+def proved_bound(solver: Any) -> int:
+    """Return a lower bound on an integer objective. CP-SAT reports it as a float, which may have been rounded up."""
+    reported = solver.best_objective_bound
+    return math.floor(reported) - int(abs(reported)) // 2**52
 
 
 def add_table(model: Any, variable: Any, values: list[int], costs: list[Any]) -> Any:

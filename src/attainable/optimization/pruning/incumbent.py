@@ -23,6 +23,7 @@ class Incumbent:
         self.whole = choices.whole
         self.bound = choices.total(choices.least(choices.costs))
         self.cutoff = choices.total(choices.most(choices.costs)) if ceiling is None else ceiling
+        self.rejected: list[list[int]] = []  # points of no interest that rounded costs would bring up again
         self.any_point = ceiling is not None
 
     @property

@@ -63,7 +63,10 @@ class Labels:
             charges = charges.take(parents, axis=0)
             charges += self._charges.take(picks, axis=0)
             bounds = (charges + ahead.take(targets.ravel()[kept], axis=0)).max(axis=1)
-            sums = sums.take(parents, axis=0) + (choices.values[picks] - choices.lower[variable])[:, None] * self._weights[variable]
+            sums = (
+                sums.take(parents, axis=0)
+                + (choices.values[picks] - choices.lower[variable])[:, None] * self._weights[variable]
+            )
             floor, roof = floor + np.maximum(spans[variable], 0), roof + np.minimum(spans[variable], 0)
             costs = costs[parents] + choices.costs[picks]
             kept = np.flatnonzero((bounds <= limit) & ((sums >= floor) & (sums <= roof)).all(axis=1))

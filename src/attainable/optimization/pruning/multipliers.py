@@ -1,4 +1,4 @@
-"""Lagrange multipliers for the rows, from the linear relaxation. Any multipliers give valid bounds; these give good ones."""
+"""Lagrange multipliers for the rows. Any give valid bounds; those of the linear relaxation give good ones."""
 
 from dataclasses import dataclass
 

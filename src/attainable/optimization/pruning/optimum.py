@@ -10,7 +10,6 @@ from ...model.system import System
 from ..costs import CostTable
 from .choices import Choices, choices_of
 from .incumbent import Incumbent
-from .projection import projected
 from .small_models import SmallModels
 from .turns import settle
 
@@ -36,8 +35,8 @@ def solve_by_pruning(system: System, table: CostTable, effort: Effort, workers: 
 def solve_model_by_pruning(
     model: Any, indices: list[int], relaxation: System, table: CostTable, effort: Effort, workers: int | None
 ) -> Pruned:
-    """Minimise over a model with no objective. The table is for its distinct variables ``indices``."""
-    choices = choices_of(projected(relaxation, indices), table)
+    """Minimise over a model with no objective. Its variables ``indices`` come first in the relaxation and the table."""
+    choices = choices_of(relaxation, table)
     return _solved(choices, SmallModels(lambda: (model, indices), len(indices), workers, complete=False), effort)
 
 

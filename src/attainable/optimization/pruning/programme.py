@@ -31,7 +31,11 @@ class Programme:
             lowest = choices.least(terms)
             steps = terms - lowest[choices.owners]
             unit, start = max(1, int(np.gcd.reduce(steps))), int(lowest.sum())
-            steps, least, most = steps // unit, -((start - rows.lower.item(row)) // unit), (rows.upper.item(row) - start) // unit
+            steps, least, most = (
+                steps // unit,
+                -((start - rows.lower.item(row)) // unit),
+                (rows.upper.item(row) - start) // unit,
+            )
         reach = offsets(choices.most(steps)[order])
         self.steps = steps
         self.first, self.last = np.maximum(0, least - (reach[-1] - reach)), np.minimum(most, reach)
@@ -41,7 +45,9 @@ class Programme:
     def work(self, columns: int) -> float:
         """Return the additions that a pass takes with so many columns of charges."""
         cells = (self.last - self.first + 1).astype(float) * columns
-        return float((self.choices.sizes[self.order] * (cells[1:] + _CALL)).sum()) if cells.sum() <= _CELLS else math.inf
+        return (
+            float((self.choices.sizes[self.order] * (cells[1:] + _CALL)).sum()) if cells.sum() <= _CELLS else math.inf
+        )
 
     def _moves(self, level: int) -> list[tuple[int, slice, slice]]:
         """Return each entry of a level with the states that it leaves and those that it reaches."""

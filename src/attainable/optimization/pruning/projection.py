@@ -12,17 +12,19 @@ _ROUNDS = 4
 
 
 def projected(system: System, indices: list[int]) -> System:
-    """Return a relaxation of a finite system whose first variables are ``indices``.
+    """Return a finite, snapped system with the variables ``indices`` first, and the same points in those.
 
-    Any other variable that is fixed, or is in only one row, turns into slack of its rows.
+    Another variable goes if it is fixed, or if it only takes up the slack of one row.
     """
     system = system.computable()
     rows, other = system.rows, np.ones(len(system), dtype=bool)
     other[indices] = False
+    fixed = system.lower == system.upper
+    whole = system.sizes() == system.upper - system.lower + 1
     for _ in range(_ROUNDS):
         rows = restrictive(rows, system.lower, system.upper)
-        alone = np.bincount(rows.columns, minlength=len(system)) == 1
-        slack = (other & (alone | (system.lower == system.upper)))[rows.columns]
+        alone = whole & (np.bincount(rows.columns, minlength=len(system)) == 1)
+        slack = other[rows.columns] & (fixed[rows.columns] | (alone[rows.columns] & (np.abs(rows.weights) == 1)))
         if not slack.any():
             break
         least, most = rows.keep_entries(slack).reach(system.lower, system.upper)

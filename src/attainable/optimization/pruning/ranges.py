@@ -51,13 +51,15 @@ class _Ends:
         self.seen = {side: np.full(models.size, side * math.inf, dtype=object) for side in (1, -1)}
         self._ceiling, self._models, self._effort = ceiling, models, effort
 
-    def probe(self, choices: Choices) -> bool | None:
-        """Tell whether the choices hold a point under the ceiling; None if rounding leaves that open."""
+    def probe(self, choices: Choices) -> bool:
+        """Tell whether the choices hold a point under the ceiling."""
         self._effort.check()
         incumbent = Incumbent(choices, self._ceiling)
         settle(choices, incumbent, self._models, self._effort)
         if incumbent.point is None:
-            return False if incumbent.settled else None
+            if incumbent.settled:
+                return False
+            raise OutOfTime
         point = incumbent.point[: self._models.size]
         self.seen = {1: np.minimum(self.seen[1], point), -1: np.maximum(self.seen[-1], point)}
         return True
@@ -73,9 +75,6 @@ class _Ends:
                 return
             cut = unseen[min(stride - 1, (len(unseen) - 1) // 2)]
             outer = (choices.owners == variable) & (side * choices.values <= side * cut)
-            found = self.probe(choices.keep(outer | (choices.owners != variable)))
-            if found is None:
-                return
-            if not found:
+            if not self.probe(choices.keep(outer | (choices.owners != variable))):
                 self.choices = choices.keep(~outer)
             stride *= 2

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...model import limits
 from ...model.effort import Effort
-from ...model.errors import LimitError
+from ...model.errors import LimitError, OutOfTime
 from ...model.system import System
+from ..amounts import TOLERANCE
 from .choices import Choices
 from .incumbent import Incumbent
 
@@ -21,7 +22,7 @@ PAR: dict[str, Any] = {}
 
 
 class SmallModels:
-    """Solves copies of a model with no objective. ``source`` gives it, and the indices of its ``size`` costed variables.
+    """Solves copies of a model with no objective. ``source`` gives it, and its ``size`` costed variables by index.
 
     ``complete`` tells that the rows of the choices are all its constraints.
     """
@@ -42,43 +43,62 @@ class SmallModels:
 
         return cls(source, size, workers, complete=True)
 
-    def solve(self, choices: Choices, incumbent: Incumbent, effort: Effort) -> Any:
-        """Offer the best point of these choices, and return a cost that no point of interest in them gets under."""
-        from ...backend import editing, encoding, solving
+    def solve(self, choices: Choices, ceiling: Any, incumbent: Incumbent, effort: Effort) -> None:
+        """Offer the best point of these choices, which hold every point of interest that costs less than ``ceiling``.
 
-        if choices.starts[self.size] - self.size > limits.ENCODED_VALUES:
+        Raises ``OutOfTime`` if CP-SAT does not finish; the incumbent still gets what was found and proved.
+        """
+        from ...backend import encoding, solving
+
+        costs, start, unit = _integer_costs(choices)
+        most = math.floor((Fraction(incumbent.cutoff) - start) / unit)
+        if most < 0:
+            return incumbent.raise_bound(ceiling)
+        values = [(choices.values[choices.entries(i)] + choices.origin[i]).tolist() for i in range(self.size)]
+        model = self._model(values, [costs[choices.entries(i)] for i in range(self.size)], most, incumbent, effort)
+        outcome = solving.solve(model, effort.left, self._workers, stop_after_first_solution=incumbent.any_point, **PAR)
+        if outcome.verdict is solving.Verdict.INFEASIBLE:
+            return incumbent.raise_bound(ceiling)
+        if not outcome.found:
+            raise OutOfTime
+        point = outcome.point()[self._source()[1]].tolist()
+        picks = choices.starts[: self.size] + np.fromiter(map(list.index, values, point), np.int64)
+        incumbent.offer(choices, picks, outcome.solver)
+        units, optimal = sum(costs[pick] for pick in picks.tolist()), outcome.verdict is solving.Verdict.OPTIMAL
+        if start + unit * units <= incumbent.cutoff:
+            incumbent.rejected.append(point)
+        bound = start + unit * (units if optimal else encoding.proved_bound(outcome.solver))
+        incumbent.raise_bound(min(ceiling, math.ceil(bound) if choices.whole else _float_under(bound)))
+        if not (optimal or incumbent.any_point):
+            raise OutOfTime
+
+    def _model(
+        self, values: list[list[int]], costs: list[list[int]], most: int, incumbent: Incumbent, effort: Effort
+    ) -> Any:
+        from ...backend import editing, encoding
+
+        if sum(map(len, values)) - self.size > limits.ENCODED_VALUES:
             raise LimitError(
                 f"more than {limits.ENCODED_VALUES:,} values are left for CP-SAT after pruning by cost; "
                 "narrow the bounds, or use larger units"
             )
-        costs, start, unit = _integer_costs(choices)
-        most = math.floor((Fraction(incumbent.cutoff) - start) / unit)
-        if most < 0:
-            return math.inf
         original, indices = self._source()
         model, terms = original.clone(), []
-        values = [(choices.values[choices.entries(i)] + choices.origin[i]).tolist() for i in range(self.size)]
-        for i, variable in enumerate(editing.variables_at(model, indices)):
+        variables = editing.variables_at(model, indices)
+        for variable, own_values, own_costs in zip(variables, values, costs, strict=True):
             effort.check()
-            terms.append(encoding.add_epigraph(model, variable, values[i], costs[choices.entries(i)]))
+            terms.append(encoding.add_epigraph(model, variable, own_values, own_costs))
         objective = encoding.total(terms)
-        if most < sum(costs):
+        if most < sum(map(max, costs)):
             model.add(objective <= most)
+        if incumbent.rejected:
+            model.add_forbidden_assignments(variables, incumbent.rejected)
         model.minimize(objective)
-        outcome = solving.solve(model, effort.left, self._workers, stop_after_first_solution=incumbent.any_point, **PAR)
-        if not outcome.found:
-            return math.inf if outcome.verdict is solving.Verdict.INFEASIBLE else -math.inf
-        places = map(list.index, values, outcome.point()[indices].tolist())
-        picks = choices.starts[: self.size] + np.fromiter(places, np.int64)
-        incumbent.offer(choices, picks, outcome.solver)
-        if outcome.verdict is solving.Verdict.OPTIMAL:
-            bound = start + unit * sum(costs[pick] for pick in picks.tolist())
-        else:
-            reported = outcome.solver.best_objective_bound
-            bound = start + unit * math.floor(reported - abs(reported) * 2**-50)
-        if choices.whole:
-            return math.ceil(bound)
-        return float(bound) if float(bound) <= bound else math.nextafter(float(bound), -math.inf)
+        return model
+
+
+def _float_under(number: Fraction) -> float:
+    return float(number) if float(number) <= number else math.nextafter(float(number), -math.inf)
 
 
 def _integer_costs(choices: Choices) -> tuple[list[int], Fraction, Fraction]:
@@ -89,7 +109,9 @@ def _integer_costs(choices: Choices) -> tuple[list[int], Fraction, Fraction]:
         rises = (costs - least[choices.owners]).tolist()
         shift = max(0, sum(rises).bit_length() - _WHOLE_BITS)
         return [rise >> shift for rise in rises], Fraction(choices.total(least)), Fraction(2**shift)
-    shift = math.frexp(np.abs(costs).sum())[1] - _FLOAT_BITS
+    # Units that add up to well under the tolerance at any point are fine enough, and CP-SAT is quicker with them.
+    enough = TOLERANCE * choices.least(np.abs(costs)).sum() / (4 * len(choices))
+    shift = math.frexp(max(enough, math.ldexp(np.abs(costs).sum(), -_FLOAT_BITS)))[1]
     scaled = np.floor(np.ldexp(costs, -shift)).astype(np.int64)
     least, unit = choices.least(scaled), Fraction(2) ** shift
     rises = scaled - least[choices.owners]

@@ -20,7 +20,7 @@ _CHECK_SECONDS = 0.5
 
 
 def settle(choices: Choices, incumbent: Incumbent, models: SmallModels, effort: Effort) -> None:
-    """Improve the incumbent until it is settled, time is up, or rounding for CP-SAT leaves a gap that nothing closes."""
+    """Improve the incumbent until it is settled or time is up."""
     try:
         root = bounded(choices, effort)
         incumbent.raise_bound(root.bound)
@@ -52,8 +52,6 @@ def _alternate(root: Bounded, incumbent: Incumbent, models: SmallModels, effort:
         effort.check()
         seconds *= _GROWTH
     widening.advance(effort)
-    if searchable and models.complete:
-        branching.advance(math.inf)  # costs with more digits than CP-SAT holds
 
 
 def _check(relaxed: Incumbent, choices: Choices, incumbent: Incumbent, models: SmallModels, effort: Effort) -> None:
@@ -61,4 +59,4 @@ def _check(relaxed: Incumbent, choices: Choices, incumbent: Incumbent, models: S
     assert relaxed.point is not None
     only = choices.keep(choices.values == (relaxed.point - choices.origin)[choices.owners])
     with contextlib.suppress(OutOfTime):
-        models.solve(only, incumbent, Effort(max(effort.left / 2, _CHECK_SECONDS)))
+        models.solve(only, -math.inf, incumbent, Effort(max(effort.left / 2, _CHECK_SECONDS)))

@@ -1,6 +1,7 @@
 """Let CP-SAT solve the values within a gap of the bound, and widen the gap until the best point is proved."""
 
 import contextlib
+import math
 import time
 
 import numpy as np
@@ -25,7 +26,7 @@ class Widening:
         self._sharp = False
 
     def advance(self, effort: Effort) -> None:
-        """Search until the incumbent is settled or CP-SAT can prove no more. Raises ``NoPoint`` or ``OutOfTime``."""
+        """Search until the incumbent is settled. Raises ``NoPoint`` or ``OutOfTime``."""
         incumbent, started = self._incumbent, time.monotonic()
         while self._pruned(effort):
             root = self._root
@@ -33,16 +34,14 @@ class Widening:
             if ceiling >= as_float(incumbent.cutoff) or 3 * np.count_nonzero(root.best <= ceiling) > len(root.best):
                 break
             # A trial may be as hard as the whole, so it gets no more time than all before it.
-            trial = effort.within(max(_TRIAL_SECONDS, time.monotonic() - started))
+            trial = effort.within(min(max(_TRIAL_SECONDS, time.monotonic() - started), effort.left / 3))
             with contextlib.suppress(NoPoint, OutOfTime):
-                incumbent.raise_bound(min(ceiling, self._models.solve(root.under(ceiling).choices, incumbent, trial)))
+                self._models.solve(root.under(ceiling).choices, ceiling, incumbent, trial)
             effort.check()
             self._count *= _GROWTH
-        # Costs may have been rounded for CP-SAT, and then fewer values allow a finer unit.
-        size = None
-        while self._pruned(effort) and size != len(self._root.best):
-            size = len(self._root.best)
-            incumbent.raise_bound(self._models.solve(self._root.choices, incumbent, effort))
+        # One solve is enough unless costs were rounded for CP-SAT. Then fewer values allow a finer unit.
+        while self._pruned(effort):
+            self._models.solve(self._root.choices, math.inf, incumbent, effort)
 
     def _pruned(self, effort: Effort) -> bool:
         """Drop the values that the incumbent rules out, and tell whether a search is still needed."""

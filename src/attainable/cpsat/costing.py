@@ -1,0 +1,107 @@
+"""The expressions of a model that carry a cost: their values, and the cost of each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..backend import editing, solving
+from ..backend.model_data import Expression, ModelData
+from ..backend.reading import read_model
+from ..model import domain, limits
+from ..model.domain import Domain
+from ..model.effort import Effort
+from ..model.errors import LimitError
+from ..model.integers import assigned, pack
+from ..model.system import System
+from ..optimization.costs import CostTable, NoCost, tabulate
+from ..optimization.listing import TooManyValues
+from .extraction import linear_relaxation
+from .narrowing import narrow
+from .ranges import attained
+
+
+def narrowed_relaxation(data: ModelData, effort: Effort) -> System:
+    system = linear_relaxation(data)
+    box = narrow(data, system, effort)
+    return system.within(box.lower, box.upper).snapped()
+
+
+def values_of(expression: Expression, system: System) -> Domain:
+    """Return the values of a multiple of one variable, or every integer that a longer sum may reach."""
+    if len(expression.terms) == 1:
+        [(variable, weight)] = expression.terms.items()
+        return domain.stretched(system.domain(variable), expression.offset, weight)
+    ends = [sorted((w * system.lower.item(i), w * system.upper.item(i))) for i, w in expression.terms.items()]
+    return domain.between(*(expression.offset + sum(pair[side] for pair in ends) for side in (0, 1)))
+
+
+@dataclass(frozen=True)
+class Costed:
+    """A clone with no objective, in which each expression is a variable of its own, and a system that relaxes it."""
+
+    model: Any
+    data: ModelData
+    system: System
+    indices: list[int]
+
+    @classmethod
+    def of(cls, model: Any, data: ModelData, expressions: Sequence[Expression], effort: Effort) -> "Costed":
+        system = narrowed_relaxation(data, effort)
+        clone = editing.narrowed_clone(model, data, system.lower[: len(data)], system.upper[: len(data)])
+        clone.clear_objective()
+        # As constraints, the assumptions leave CP-SAT all its workers and all its presolve.
+        clone.clear_assumptions()
+        for variable, value in data.assumptions:
+            clone.add(editing.variables_at(clone, [variable])[0] == value)
+        indices: dict[int, None] = {}
+        for expression in expressions:
+            index = next(iter(expression.terms), -1)
+            if expression != Expression({index: 1}) or index in indices:
+                index = _add_variable(clone, expression, values_of(expression, system))
+            indices[index] = None
+        if max(indices, default=-1) >= len(data):
+            data = read_model(clone)
+            system = linear_relaxation(data)
+        return cls(clone, data, system, list(indices))
+
+    def tabulated(self, objective: Any, names: Sequence[str], sign: int, effort: Effort) -> CostTable:
+        """Return the costs to minimise. A value that no solution has needs none, but finding that out takes search."""
+        try:
+            return tabulate(objective, list(map(self.system.domain, self.indices)), names, sign)
+        except (NoCost, TooManyValues):
+            system = self._attained(effort)
+        domains = list(map(system.domain, self.indices))
+        while True:
+            try:
+                return tabulate(objective, domains, names, sign)
+            except NoCost as error:
+                if self._may_take(self.indices[error.variable], error.value, effort):
+                    raise
+                domains[error.variable] = Domain(value for value in domains[error.variable] if value != error.value)
+
+    def _attained(self, effort: Effort) -> System:
+        wanted, system = pack(sorted(self.indices)), self.system
+        box = attained(self.model, self.data, wanted, [], effort)
+        return replace(
+            system, lower=assigned(system.lower, wanted, box.lower), upper=assigned(system.upper, wanted, box.upper)
+        )
+
+    def _may_take(self, index: int, value: int, effort: Effort) -> bool:
+        clone = self.model.clone()
+        clone.add(editing.variables_at(clone, [index])[0] == value)
+        return solving.solve(clone, effort.left).verdict is not solving.Verdict.INFEASIBLE
+
+
+def written(model: Any, expression: Expression) -> Any:
+    """Return the expression in the variables of this model."""
+    variables = editing.variables_at(model, expression.terms)
+    return solving.weighted_sum(variables, list(expression.terms.values())) + expression.offset
+
+
+def _add_variable(model: Any, expression: Expression, values: Domain) -> int:
+    first, last = domain.ends(values)
+    if max(-first, last) > limits.SOLVER_MAGNITUDE:
+        raise LimitError("CP-SAT takes no number past 2**62; use smaller weights in the expression")
+    variable = solving.new_variable(model, values.intervals if values.size <= 10_000 else [(first, last)])
+    model.add(variable == written(model, expression))
+    return int(variable.index)

@@ -1,0 +1,140 @@
+"""The choice of a method for an objective on a CP-SAT model."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..backend import editing, encoding, solving
+from ..model.effort import Effort
+from ..model.errors import InfeasibleError, NoPoint, OutOfTime
+from ..model.group import Group
+from ..model.integers import Array, plain
+from ..model.problem import Problem
+from ..model.results import Status
+from ..model.system import System
+from ..optimization import Bottleneck, maximize, minimize
+from ..optimization.amounts import TOLERANCE, is_float, signed, total, whole_multiples
+from ..optimization.costs import Costs, CostTable, products
+from ..optimization.found import GRACE_SECONDS
+from ..optimization.pruning import METHOD, projected, solve_model_by_pruning
+from .costing import Costed
+
+_ROOM = 2**57  # the largest sum of scaled slopes
+
+
+@dataclass(frozen=True)
+class Best:
+    """A solution's values of the costed variables, and a cost to minimise that no solution gets under."""
+
+    point: Array
+    bound: Any
+    optimal: bool
+    method: str
+    solver: Any
+
+
+@dataclass(frozen=True)
+class Search:
+    """Minimises ``sign`` times the objective."""
+
+    costed: Costed
+    objective: Any
+    costs: Costs
+    sign: int
+    effort: Effort
+    workers: int | None
+
+    def run(self) -> Best:
+        """Raises ``NoPoint`` or ``OutOfTime``."""
+        costed = self.costed
+        if not costed.indices:
+            point, solver = self._among([], max(self.effort.left, GRACE_SECONDS))
+            return Best(point, 0, True, "CP-SAT", solver)
+        system = projected(costed.system, costed.indices)
+        if not costed.data.others and len(system) == len(costed.indices):
+            return self._as_problem(system)
+        if self.costs.coefficients is not None and (best := self._linear(signed(self.costs.coefficients, self.sign))):
+            return best
+        table = costed.tabulated(self.objective, self.costs.names, self.sign, self.effort)
+        try:
+            if isinstance(self.objective, Bottleneck):
+                return self._bottleneck(table)
+            found = solve_model_by_pruning(costed.model, costed.indices, system, table, self.effort, self.workers)
+            return Best(found.point, found.bound, found.optimal, METHOD, found.solver)
+        except OutOfTime:
+            point, solver = self._among([values.tolist() for values in table.values], GRACE_SECONDS)
+            floors = [plain(costs.min()) for costs in table.costs]
+            bound = max(floors) if isinstance(self.objective, Bottleneck) else sum(floors)
+            return Best(point, bound, False, "any feasible point", solver)
+
+    def _as_problem(self, system: System) -> Best:
+        """Rows on the costed variables alone are a problem, for which every method of the library is at hand."""
+        rows = system.rows
+        groups = [
+            Group(rows.columns[rows.entries(row)], lower, upper, weights=rows.weights[rows.entries(row)])
+            for row, (lower, upper) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True))
+        ]
+        problem = Problem(None, system.lower, system.upper, names=self.costs.names, values=system.values, groups=groups)
+        try:
+            found = (minimize if self.sign > 0 else maximize)(
+                problem, self.objective, time_limit=self.effort.left, workers=self.workers
+            )
+        except InfeasibleError:
+            raise NoPoint from None  # to be explained by the names of the model
+        point, solver = self._among([[value] for value in found.x], math.inf)
+        return Best(point, self.sign * found.bound, found.status is Status.OPTIMAL, found.method, solver)
+
+    def _linear(self, slopes: Array) -> Best | None:
+        """Hand the slopes to CP-SAT as they stand, so that wide domains cost nothing; None if they are too large."""
+        costed = self.costed
+        reach = np.maximum(np.abs(costed.system.lower), np.abs(costed.system.upper))[costed.indices]
+        extent, whole, unit, error = total(np.abs(products(slopes, reach))), slopes, 1.0, 0.0
+        if is_float(slopes):
+            whole, unit = whole_multiples(slopes, _ROOM * np.abs(slopes).max(initial=0) / max(extent, math.ulp(0)))
+            error = float(np.abs(whole * unit - slopes) @ reach)
+        elif extent > 16 * _ROOM or slopes.dtype == object:
+            return None
+        model, variables = self._clone()
+        model.minimize(solving.weighted_sum(variables, whole.tolist()))
+        outcome = self._solved(model, max(self.effort.left, GRACE_SECONDS))
+        point = outcome.point()[costed.indices]
+        optimal = outcome.verdict is solving.Verdict.OPTIMAL
+        bound = total(products(whole, point)) if optimal else encoding.proved_bound(outcome.solver)
+        if is_float(slopes):
+            bound, optimal = bound * unit - error, optimal and error <= TOLERANCE * extent
+        return Best(point, bound, optimal, "CP-SAT", outcome.solver)
+
+    def _bottleneck(self, table: CostTable) -> Best:
+        """Only the order of the costs matters, so CP-SAT sees their ranks."""
+        levels = np.unique(np.concatenate(table.costs))
+        model, variables = self._clone()
+        worst = model.new_int_var(0, len(levels) - 1, "")
+        for variable, values, costs in zip(variables, table.values, table.costs, strict=True):
+            self.effort.check()
+            ranks = np.searchsorted(levels, costs).tolist()
+            model.add(worst >= encoding.add_epigraph(model, variable, values.tolist(), ranks))
+        model.minimize(worst)
+        outcome = self._solved(model, self.effort.left)
+        bound = levels.item(max(0, encoding.proved_bound(outcome.solver)))
+        optimal = outcome.verdict is solving.Verdict.OPTIMAL
+        return Best(outcome.point()[self.costed.indices], bound, optimal, "CP-SAT", outcome.solver)
+
+    def _among(self, values: list[list[int]], seconds: float) -> tuple[Array, Any]:
+        """Return any solution in which each costed variable takes one of its values, and its solver."""
+        model, variables = self._clone()
+        for variable, own in zip(variables, values, strict=True):
+            encoding.restrict(model, variable, own)
+        outcome = self._solved(model, seconds)
+        return outcome.point()[self.costed.indices], outcome.solver
+
+    def _clone(self) -> tuple[Any, list[Any]]:
+        model = self.costed.model.clone()
+        return model, editing.variables_at(model, self.costed.indices)
+
+    def _solved(self, model: Any, seconds: float) -> solving.Outcome:
+        outcome = solving.solve(model, seconds, self.workers)
+        if not outcome.found:
+            raise NoPoint if outcome.verdict is solving.Verdict.INFEASIBLE else OutOfTime
+        return outcome

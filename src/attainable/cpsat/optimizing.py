@@ -1,0 +1,145 @@
+"""The library's objectives on a CP-SAT model with any constraints."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..backend import encoding, solving
+from ..backend.reading import read_model
+from ..model import inputs, limits
+from ..model.effort import Effort
+from ..model.errors import InfeasibleError, InputError, LimitError, NoPoint
+from ..model.integers import magnitude, plain
+from ..model.results import Solution, Status
+from ..optimization.amounts import is_float, total
+from ..optimization.costs import Costs, tabulate
+from ..optimization.found import GRACE_SECONDS
+from ..optimization.objectives import Bottleneck, Linear, Separable
+from .conversion import _unique
+from .costing import Costed, narrowed_relaxation, values_of, written
+from .infeasibility import explaining_model
+from .optima import Search
+from .ranges import _read_queries
+
+
+def add_objective(model: Any, variables: Any, objective: Linear | Separable) -> Any:
+    """Return a linear expression that equals the objective in every solution; the caller sets the direction.
+
+    A ``Separable`` adds variables and constraints to the ``CpModel``. They remove only the values of infinite cost.
+
+    >>> from ortools.sat.python import cp_model
+    >>> from attainable import cpsat
+    >>> model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    >>> x = cpsat.add_problem(model, Problem(3, upper=[3, 3]))
+    >>> cost = cpsat.add_objective(model, x, Separable([[0, 5, 6, 7], [0, 1, 4, 9]]))
+    >>> _ = model.maximize(cost), solver.solve(model)
+    >>> solver.value(cost)
+    9
+    """
+    if not isinstance(objective, Linear | Separable):
+        raise InputError(f"the objective must be a Linear or a Separable, not {inputs.shown(objective)}")
+    data = read_model(model)
+    expressions, labels = _read_queries(variables, data)
+    names, terms = _unique(labels), [written(model, expression) for expression in expressions]
+    if (coefficients := Costs(objective, names).coefficients) is not None:
+        _check_room([coefficients])
+        return encoding.total([factor * term for factor, term in zip(coefficients.tolist(), terms, strict=True)])
+    with explaining_model(model, data, Effort().quick()):
+        system = narrowed_relaxation(data, Effort())
+    domains = [values_of(expression, system) for expression in expressions]
+    if sum(values.size for values in domains) > limits.ENCODED_VALUES:
+        raise LimitError(
+            f"the variables have more than {limits.ENCODED_VALUES:,} values in all, too many to encode; "
+            "narrow the bounds, or let cpsat.minimize prune them"
+        )
+    try:
+        table = tabulate(objective, domains, names, 1)
+    except NoPoint:
+        raise _forbidden() from None
+    _check_room(table.costs)
+    parts = zip(terms, table.values, table.costs, strict=True)
+    return encoding.total([encoding.add_table(model, term, own.tolist(), costs.tolist()) for term, own, costs in parts])
+
+
+def _check_room(costs: Sequence[Any]) -> None:
+    if any(not is_float(own) and magnitude(own) > limits.SOLVER_MAGNITUDE for own in costs):
+        raise LimitError("CP-SAT takes no cost past 2**62; use larger units, or cpsat.minimize")
+
+
+def minimize(
+    model: Any,
+    variables: Any,
+    objective: Linear | Separable | Bottleneck,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+) -> Solution:
+    """Return a solution of a ``CpModel`` at which the objective of ``variables`` is least.
+
+    ``variables`` are variables or linear expressions, in a sequence or in a mapping whose keys name them. The model
+    is not changed; its assumptions hold and its own objective is ignored. The result's ``solver`` reads any variable.
+
+    >>> from ortools.sat.python import cp_model
+    >>> from attainable import cpsat
+    >>> model = cp_model.CpModel()
+    >>> x = cpsat.add_problem(model, Problem(12, upper=[9, 9, 9]))
+    >>> _ = model.add_all_different(x)
+    >>> best = cpsat.minimize(model, x, Separable(lambda i, x: (10 + i) * x**2))
+    >>> best.x, best.value, best.solver.value(x[0])
+    ((5, 4, 3), 534, 5)
+    """
+    return _optimum(model, variables, objective, 1, Effort(time_limit), workers)
+
+
+def maximize(
+    model: Any,
+    variables: Any,
+    objective: Linear | Separable | Bottleneck,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+) -> Solution:
+    """Return a solution of a ``CpModel`` at which the objective is greatest. The arguments are those of ``minimize``.
+
+    >>> from ortools.sat.python import cp_model
+    >>> from attainable import cpsat
+    >>> model = cp_model.CpModel()
+    >>> x, y = model.new_int_var(0, 99, "x"), model.new_int_var(0, 99, "y")
+    >>> _ = model.add_multiplication_equality(12, [x, y])
+    >>> cpsat.maximize(model, [x, y], Separable(lambda i, x: -((x - 3 - i) ** 2))).x
+    (3, 4)
+    """
+    return _optimum(model, variables, objective, -1, Effort(time_limit), workers)
+
+
+def _optimum(model: Any, variables: Any, objective: Any, sign: int, effort: Effort, workers: Any) -> Solution:
+    if not isinstance(objective, Linear | Separable | Bottleneck):
+        raise InputError(
+            f"the objective must be a Linear, a Separable or a Bottleneck, not {inputs.shown(objective)}; "
+            "attainable.minimize takes any function, and cpsat.to_problem converts a linear model for it"
+        )
+    workers = None if workers is None else inputs.natural(workers, "workers", 1)
+    data = read_model(model).assumed()
+    expressions, labels = _read_queries(variables, data)
+    if isinstance(objective, Bottleneck) and not expressions:
+        raise InputError("a Bottleneck needs at least one variable")
+    costs = Costs(objective, _unique(labels))
+    with explaining_model(model, data, effort):
+        costed = Costed.of(model, data, expressions, effort)
+        try:
+            found = Search(costed, objective, costs, sign, effort, workers).run()
+        except NoPoint:
+            verdict = solving.solve(costed.model, max(effort.left, GRACE_SECONDS), workers).verdict
+            if verdict is solving.Verdict.INFEASIBLE:
+                raise
+            if verdict is solving.Verdict.UNKNOWN:
+                raise InfeasibleError("no point satisfies the constraints at a finite cost") from None
+            raise _forbidden() from None
+    terms = costs.terms(found.point)
+    value = plain(terms.max() if sign > 0 else terms.min()) if isinstance(objective, Bottleneck) else total(terms)
+    bound = value if found.optimal else sign * min(found.bound, sign * value)
+    status = Status.OPTIMAL if found.optimal else Status.FEASIBLE
+    return Solution(tuple(found.point.tolist()), value, bound, status, found.method, found.solver, costs.names)
+
+
+def _forbidden() -> InfeasibleError:
+    return InfeasibleError("every feasible point has an infinite cost, which forbids it", ["objective"])
