@@ -16,6 +16,7 @@ from ..model.structure import Part, parts
 from ..model.system import System
 from .box import Box
 from .closed_form import one_sum_bounds
+from .congruence import with_remainders
 from .nested import nested_point, nested_ranges
 from .networks import network_box, network_flow
 from .probing import probe
@@ -72,6 +73,8 @@ def _part_box(part: Part, effort: Effort, restarts: int) -> Box:
                 return box
             system = propagate(system.within(box.lower, box.upper))
             return replace(box, lower=system.lower, upper=system.upper)
+    if coarser := with_remainders(system):
+        return attainable_box(coarser, effort, restarts)
     system = propagate(system)
     if len(system.rows) > 1:
         system = _relaxed(system, effort)
@@ -144,6 +147,8 @@ def _part_point(part: Part, effort: Effort) -> Array:
     if isinstance(shape, Network):
         with contextlib.suppress(LimitError):
             return part.subtotals.restore(network_flow(shape))
+    if coarser := with_remainders(part.system):
+        return find_point(coarser, effort)
     system = propagate(part.system)
     if len(system.rows) == 1:
         row = WeightedSum(system, effort)

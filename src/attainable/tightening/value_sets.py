@@ -12,6 +12,7 @@ from ..model.integers import Array
 from ..model.reduction import reduce
 from ..model.structure import Part, is_plain, parts
 from ..model.system import System
+from .congruence import with_remainders
 from .engine import attainable_box, find_point, small_graph
 from .propagation import propagate
 from .weighted import WeightedSum
@@ -34,6 +35,8 @@ def _part_sets(part: Part, effort: Effort) -> Iterable[Domain]:
         return map(system.domain, range(len(system)))
     if is_plain(part) and (box := attainable_box(system, effort)).exact.all():
         return map(domain.between, box.lower.tolist(), box.upper.tolist())
+    if coarser := with_remainders(system):
+        return value_sets(coarser, effort)
     system = propagate(system)
     if len(system.rows) == 1:
         row = WeightedSum(system, effort)

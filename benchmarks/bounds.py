@@ -1,0 +1,122 @@
+"""Attainable bounds against numpy, CP-SAT's presolve, and two CP-SAT solves for each variable."""
+
+import numpy as np
+
+import attainable as at
+
+from .measure import Figure, peak_bytes, seconds, speedup, timed
+from .peers import plain_model, presolve, presolved_ranges, solved_ranges
+
+
+def ranges(found):
+    return list(zip(found.lower.tolist(), found.upper.tolist(), strict=True))
+
+
+def one_sum(size, share):
+    random = np.random.default_rng(0)
+    lower = random.integers(0, 100, size)
+    upper = lower + random.integers(0, 100, size)
+    return int(lower.sum() + share(int((upper - lower).sum()))), lower, upper
+
+
+def formula(total, lower, upper):
+    surplus, slack = total - lower.sum(), upper.sum() - total
+    return np.maximum(lower, upper - slack), np.minimum(upper, lower + surplus)
+
+
+def raw_sum(label, share):
+    arguments = one_sum(10**7, share)
+    ours, found = timed(lambda: at.sum_bounds(*arguments), 7)
+    theirs, expected = timed(lambda: formula(*arguments), 7)
+    assert np.array_equal([found.lower, found.upper], expected)
+    detail = f"{seconds(ours)}, {seconds(theirs)}"
+    return Figure(f"`sum_bounds`, 10^7 variables, {label}", "time over bare numpy", ours / theirs, detail, at_most=1.5)
+
+
+def single_problem():
+    arguments = one_sum(10**5, lambda room: 50)
+    ours, found = timed(lambda: at.bounds(at.Problem(*arguments)), 30)
+    model, _ = plain_model(at.Problem(*arguments))
+    theirs, solver = timed(lambda: presolve(model))
+    assert ranges(found) == presolved_ranges(solver)
+    return speedup("`bounds(Problem(...))`, one sum, 10^5 variables", "presolve", ours, theirs, 500)
+
+
+def against_solves(work, problems, target):
+    """Add up the times over several seeds, and count the ranges that presolve alone gets exactly."""
+    ours = theirs = exact = size = 0
+    for problem in problems:
+        model, variables = plain_model(problem)
+        time, found = timed(lambda problem=problem: at.bounds(problem))
+        ours += time
+        time, expected = solved_ranges(model, variables)
+        theirs += time
+        assert ranges(found) == expected
+        exact += sum(pair == true for pair, true in zip(presolved_ranges(presolve(model)), expected, strict=True))
+        size += len(problem)
+    figure = speedup(work, "2n solves", ours, theirs, target)
+    figure.detail += f"; presolve alone gets {exact:,} of {size:,} ranges"
+    return figure
+
+
+def sparse_table(seed):
+    random = np.random.default_rng(seed)
+    cells = np.argwhere(random.random((100, 100)) < 0.1)
+    values = random.geometric(0.1, len(cells)) - 1
+    lines = [np.flatnonzero(cells[:, axis] == line) for axis in (0, 1) for line in range(100)]
+    groups = [at.Group(line, total=values[line].sum()) for line in lines]
+    return at.Problem(None, 0, values + random.integers(1, 100, len(cells)), groups=groups)
+
+
+def weighted_sum(seed, share):
+    weights = np.random.default_rng(seed).integers(1, 1001, 50)
+    return at.Problem(int(share * 50 * weights.sum()), 0, 50, weights=weights)
+
+
+def crossing_sums(seed):
+    random = np.random.default_rng(seed)
+    point = random.integers(0, 21, 40)
+    groups = []
+    for _ in range(3):
+        members, weights = random.choice(40, 30, replace=False), random.integers(1, 20, 30)
+        groups.append(at.Group(members, total=weights @ point[members], weights=weights))
+    return at.Problem(None, 0, [20] * 40, groups=groups)
+
+
+def nested_groups(size):
+    """Ten variables in a group and ten groups in a larger one, up to the total, each bounded near one end."""
+    random = np.random.default_rng(0)
+    upper = random.integers(1, 100, size)
+    point = np.where(np.repeat(random.random(size // 10) < 0.5, 10), upper - 1, 0) + random.integers(0, 2, size)
+    groups, span = [], 10
+    while span < size:
+        for first, value in zip(range(0, size, span), point.reshape(-1, span).sum(axis=1).tolist(), strict=True):
+            groups.append(at.Group(range(first, first + span), value - span, value + span))
+        span *= 10
+    return at.Problem(int(point.sum()), 0, upper, groups=groups)
+
+
+def nested():
+    small, large = nested_groups(10**5), nested_groups(10**6)
+    ours, found = timed(lambda: at.bounds(small), 7)
+    model, _ = plain_model(small)
+    theirs, solver = timed(lambda: presolve(model))
+    loose = presolved_ranges(solver)
+    assert all(a <= low and high <= b for (low, high), (a, b) in zip(ranges(found), loose, strict=True))
+    yield speedup("`bounds`, 10^5 variables in 11,110 nested groups", "presolve", ours, theirs, 30)
+    longer, _ = timed(lambda: at.bounds(large), 5)
+    work = "The same at ten times the size"
+    yield Figure(work, "growth of time", longer / ours, f"{seconds(longer)}, {seconds(ours)}", at_most=15)
+    more, less = peak_bytes(lambda: at.bounds(large)), peak_bytes(lambda: at.bounds(small))
+    yield Figure(work, "growth of memory", more / less, f"{more / 1e6:.0f} MB, {less / 1e6:.0f} MB", at_most=15)
+
+
+def run():
+    yield raw_sum("bounds move", lambda room: 50)
+    yield raw_sum("none moves", lambda room: room // 2)
+    yield single_problem()
+    yield from nested()
+    yield against_solves("`bounds`, sparse 100 x 100 table, about 1,000 capped cells", [sparse_table(0)], 100)
+    sums = [weighted_sum(seed, share) for seed, share in enumerate([0.002, 0.02, 0.5, 0.99])]
+    yield against_solves("`bounds`, one weighted sum, 50 variables, 4 totals", sums, 20)
+    yield against_solves("`bounds`, three crossing sums, 40 variables, 3 seeds", map(crossing_sums, range(3)), 3)

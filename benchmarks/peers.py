@@ -1,0 +1,55 @@
+"""What a user of CP-SAT would write without this library."""
+
+import time
+
+from ortools.sat.python import cp_model
+
+
+def plain_model(problem):
+    """State a problem with finite bounds, whose groups list positions, as it was declared."""
+    model = cp_model.CpModel()
+    x = [model.new_int_var(*ends, "") for ends in zip(problem.lower.tolist(), problem.upper.tolist(), strict=True)]
+    if problem.total is not None:
+        model.add(cp_model.LinearExpr.weighted_sum(x, problem.weights.tolist()) == problem.total)
+    for group in problem.groups:
+        terms = cp_model.LinearExpr.weighted_sum(
+            [x[i] for i in group.members], group.weights or [1] * len(group.members)
+        )
+        least = cp_model.INT_MIN if group.lower is None else group.lower
+        model.add_linear_constraint(terms, least, cp_model.INT_MAX if group.upper is None else group.upper)
+    return model, x
+
+
+def presolve(model):
+    """Run presolve alone, with the settings under which it keeps every feasible point."""
+    solver = cp_model.CpSolver()
+    solver.parameters.stop_after_presolve = True
+    solver.parameters.keep_all_feasible_solutions_in_presolve = True
+    solver.parameters.fill_tightened_domains_in_response = True
+    solver.solve(model)
+    return solver
+
+
+def presolved_ranges(solver):
+    domains = (list(variable.domain) for variable in solver.response_proto.tightened_variables)
+    return [(domain[0], domain[-1]) for domain in domains]
+
+
+def solved_ranges(model, variables):
+    """Minimise and maximise each variable; return the time and the ranges.
+
+    Small solves are often quicker on one worker, so a few variables choose between one worker and all cores first.
+    """
+
+    def solve(some, workers):
+        solver, copy, found = cp_model.CpSolver(), model.clone(), []
+        solver.parameters.num_workers = workers
+        start = time.perf_counter()
+        for variable in some:
+            for direction in copy.minimize, copy.maximize:
+                direction(variable)
+                assert solver.solve(copy) == cp_model.OPTIMAL
+                found.append(solver.value(variable))
+        return time.perf_counter() - start, list(zip(found[::2], found[1::2], strict=True))
+
+    return solve(variables, min([1, 0], key=lambda workers: solve(variables[:4], workers)[0]))
