@@ -26,7 +26,10 @@ def amounts(values: Any, what: Callable[[int], str]) -> Array:
         if values.dtype.kind in "iub":
             return values if values.dtype == np.int64 else inputs.integers(values, what)
         values = values.tolist()
-    if not set(map(type, values)) <= {int, float}:
+    types = set(map(type, values))
+    if types <= {int}:
+        return inputs.integers(values, what)
+    if not types <= {int, float}:
         values = [_amount(value, what, k) for k, value in enumerate(values)]
     floats = [value for value in values if type(value) is float]
     if not floats:
@@ -57,7 +60,7 @@ def finite(costs: Array) -> Array:
 
 def roomy(costs: Array, terms: int = 1) -> Array:
     """Return finite costs in a type where a sum of this many cannot wrap around."""
-    return costs if is_float(costs) else costs.astype(dtype_for(magnitude(costs) * terms), copy=False)
+    return costs if is_float(costs) else costs.astype(dtype_for(magnitude(costs) * max(terms, 1)), copy=False)
 
 
 def exact_if_whole(costs: Array) -> Array:

@@ -15,7 +15,7 @@ from ..tightening.box import Box
 from ..tightening.engine import attainable_box, find_point
 from .amounts import allowance, finite
 from .costs import Costs, allowed
-from .curvature import check_monotone, turns
+from .curvature import Contradiction, check_monotone
 from .found import any_point
 from .listing import Cost, Listing, check_size, first_variables
 from .pricing import ASKED, finite_cost
@@ -100,12 +100,13 @@ def levels_of(start: Start, costs: Costs, monotone: bool, sign: int) -> Levels:
     visible = first_variables(system, size)
     many = exact_sum(visible.sizes()) > (ASKED if monotone else limits.COST_VALUES)
     if many and costs.tables is None and not start.ask_all and (lattice := Lattice(system, size)).even:
-        lattice = Lattice(lattice.without_infinite_ends(costs), size)
-        spots = lattice.spots(costs)
-        if monotone:
-            check_monotone(spots, costs.names)
-        if finite(spots.costs).all() and not len(turns(spots)):
-            return _Monotone(lattice, finite_cost(costs, sign), monotone)
+        lattice = lattice.without_infinite_ends(costs)
+        try:
+            if finite(lattice.checked_spots(costs, lambda spots: check_monotone(spots, costs.names)).costs).all():
+                return _Monotone(lattice, finite_cost(costs, sign), monotone)
+        except Contradiction:
+            if monotone:
+                raise
     listing = costs.listing(visible)
     if monotone:
         check_monotone(listing, costs.names)

@@ -9,6 +9,7 @@ from ..model.structure import Part
 from ..model.subtotals import Subtotals
 from .amounts import is_float, total, whole_multiples
 from .costs import products
+from .flow_ties import greatest_tied
 from .found import Found
 from .pricing import Priced, rise
 
@@ -33,9 +34,10 @@ def solve_network(network: Network, form: Subtotals, priced: Priced, effort: Eff
     slopes = np.zeros(len(lower), dtype=np.int64 if priced.slopes is None else priced.slopes.dtype)
     if priced.slopes is not None:
         slopes[form.source] = priced.slopes
+    slopes = _whole(network, slopes)
     flow = _cheapest(network, np.arange(len(lower)), lower, upper, slopes)
     if priced.slopes is not None:
-        return Found(form.restore(flow), _METHOD)
+        return Found(form.restore(greatest_tied(network, slopes, flow, form.source, effort)), _METHOD)
     widths = priced.system.upper - priced.system.lower
     segments = magnitude(widths) if exact_sum(widths) <= _ALL_SEGMENTS else _SEGMENTS
     step = 1 << (magnitude(widths) // (segments + 1)).bit_length()
@@ -69,11 +71,14 @@ def _best_moves(network: Network, form: Subtotals, priced: Priced, flow: Array, 
     return moves
 
 
+def _whole(network: Network, costs: Array) -> Array:
+    return whole_multiples(costs, 2**56 / (network.nodes + 1))[0] if is_float(costs) else pack(costs)
+
+
 def _cheapest(network: Network, arcs: Array, lower: Array, upper: Array, costs: Array) -> Array:
     from ..backend.flows import min_cost_flow
 
-    costs = whole_multiples(costs, 2**56 / (network.nodes + 1))[0] if is_float(costs) else pack(costs)
-    flow = min_cost_flow(network.nodes, network.tails[arcs], network.heads[arcs], lower, upper, costs)
+    flow = min_cost_flow(network.nodes, network.tails[arcs], network.heads[arcs], lower, upper, _whole(network, costs))
     return flow.astype(lower.dtype)
 
 

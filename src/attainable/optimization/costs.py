@@ -20,6 +20,7 @@ from .objectives import Bottleneck, Linear, Separable
 from .tables import read_coefficients, read_tables
 
 IS_NAN = "is NaN; use an infinite cost to forbid a value"
+_WRAP_MARGIN = 16  # the values and the variables between the spots may wrap around sooner
 
 
 class NoCost(InputError):
@@ -37,6 +38,7 @@ class Costs:
         self.names = names
         self.coefficients: Array | None = None
         self.tables: Listing | None = None
+        self._wraps_from: int | None = None
         if isinstance(objective, Linear):
             self.coefficients = read_coefficients(objective.coefficients, names)
         elif callable(objective.cost):
@@ -49,7 +51,8 @@ class Costs:
             return f"the cost of {self.names[variables[k]]!r} at {number(values.item(k))}"
 
         def refuse(wrong: Array, fault: str) -> None:
-            for k in np.flatnonzero(wrong)[:1].tolist():
+            if wrong.any():
+                k = int(wrong.argmax())
                 raise NoCost(f"{what(k)} {fault}", variables.item(k), values.item(k))
 
         if self.coefficients is not None:
@@ -67,10 +70,41 @@ class Costs:
     def _ask(self, variables: Array, values: Array, what: Callable[[int], str]) -> Array:
         if not len(values):
             return np.zeros(0, dtype=np.int64)
+        if self._wraps_from is not None and magnitude(values) >= self._wraps_from:
+            values = values.astype(object)
         # Dividing by zero is the natural way to forbid a value. The copies keep a function from changing our arrays.
         with np.errstate(divide="ignore", invalid="ignore"):
             result = self._function(variables.copy(), values.copy())
         return checked(result, len(values), what, "cost(i, x) must return one number for each item of x")
+
+    def outgrow_int64(self, spots: Listing) -> bool:
+        """Tell whether the function's own int64 arithmetic wrapped around at these spots.
+
+        If it did, large values are passed as Python integers from now on. A missing upper bound is enough to take
+        ``weight * x**2`` that far.
+        """
+        try:
+            exact = self._ask(spots.owners, spots.values.astype(object), str).astype(np.float64)
+        except Exception:  # the function need not work on Python integers
+            return False
+        wrapped = ~np.isclose(exact, spots.costs.astype(np.float64), rtol=1e-3)
+        if wrapped.any():
+            self._wraps_from = int(np.abs(spots.values[wrapped]).min()) // _WRAP_MARGIN
+        return bool(wrapped.any())
+
+    def float_rises(self, variables: Array, values: Array) -> Array | None:
+        """Return ``cost(values + 1) - cost(values)`` if a function gives finite floats for int64 values, else None.
+
+        This is the inner loop on large problems, so it checks once, and leaves the naming of a fault to a full call.
+        """
+        if self._wraps_from is not None:
+            return None
+        with np.errstate(divide="ignore", invalid="ignore"):
+            after = self._function(variables.copy(), values + 1)
+            if type(after) is not np.ndarray or after.dtype != np.float64 or after.shape != values.shape:
+                return None
+            rises = after - self._function(variables.copy(), values.copy())
+        return rises if np.isfinite(rises).all() else None
 
     def listing(self, system: System) -> Listing:
         if self.tables is not None:

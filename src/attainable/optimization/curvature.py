@@ -12,6 +12,10 @@ from .amounts import TOLERANCE, finite, is_float, roomy, signed
 from .listing import Listing
 
 
+class Contradiction(InputError):
+    """The costs do not have the declared shape."""
+
+
 def bulges(listing: Listing, tolerance: float) -> Array:
     """Return the places where a finite cost lies above the line between its neighbours."""
     gaps = np.diff(roomy(listing.values))
@@ -31,7 +35,7 @@ def bulges(listing: Listing, tolerance: float) -> Array:
 
 
 def check_curvature(listing: Listing, curvature: str | None, names: Sequence[str]) -> None:
-    """Raise an ``InputError`` if the finite costs contradict the curvature."""
+    """Raise a ``Contradiction`` if the finite costs contradict the curvature."""
     if curvature is None:
         return
     listing = listing.only(finite(listing.costs))
@@ -40,7 +44,7 @@ def check_curvature(listing: Listing, curvature: str | None, names: Sequence[str
         raise _contradiction(listing, range(place - 1, place + 2), curvature, names)
 
 
-def turns(listing: Listing) -> Array:
+def _turns(listing: Listing) -> Array:
     """Return the variables whose finite costs both rise and fall."""
     costs, owners = listing.costs, listing.owners
     same = owners[:-1] == owners[1:]
@@ -49,13 +53,15 @@ def turns(listing: Listing) -> Array:
 
 def check_monotone(listing: Listing, names: Sequence[str]) -> None:
     listing = listing.only(finite(listing.costs))
-    for i in turns(listing)[:1].tolist():
+    for i in _turns(listing)[:1].tolist():
         first = listing.starts[i]
         costs = listing.costs[first : listing.starts[i + 1]]
         rise, fall = first + np.argmax(costs[1:] > costs[:-1]), first + np.argmax(costs[1:] < costs[:-1])
         raise _contradiction(listing, sorted({rise, rise + 1, fall, fall + 1}), "monotone", names)
 
 
-def _contradiction(listing: Listing, places: Sequence[int], shape: str, names: Sequence[str]) -> InputError:
+def _contradiction(listing: Listing, places: Sequence[int], shape: str, names: Sequence[str]) -> Contradiction:
     seen = [f"{number(listing.costs.item(k))} at {number(listing.values.item(k))}" for k in places]
-    return InputError(f"the cost of {names[listing.owners[places[0]]]!r} is declared {shape} but is {in_words(seen)}")
+    return Contradiction(
+        f"the cost of {names[listing.owners[places[0]]]!r} is declared {shape} but is {in_words(seen)}"
+    )

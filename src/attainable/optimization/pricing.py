@@ -1,7 +1,7 @@
 """A system with the separable cost to minimise on it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,6 +27,8 @@ class Priced:
     cost: Cost
     convex: bool
     slopes: Array | None = None
+    quick_marginal: Cost | None = None
+    listed: bool = False
 
     def terms(self, point: Array) -> Array:
         return self.cost(np.arange(len(point)), point)
@@ -44,9 +46,11 @@ class Priced:
         """Return the cost of moving from each value to the next, in a system without steps or gaps."""
         if (slopes := self.slopes) is not None:
             return lambda variables, values: slopes[variables]
-        if magnitude(self.system.lower, self.system.upper) < 2**32:
-            return lambda variables, values: rise(self.cost, variables, values, values + 1)
-        return self._secants
+        if self.listed:
+            return lambda variables, values: _blunted(rise(self.cost, variables, values, values + 1))
+        if magnitude(self.system.lower, self.system.upper) >= 2**32:
+            return self._secants
+        return self.quick_marginal or (lambda variables, values: rise(self.cost, variables, values, values + 1))
 
     def _secants(self, variables: Array, values: Array) -> Array:
         """Among very large values, widen the difference until it stands clear of the rounding of floats."""
@@ -76,11 +80,21 @@ class Priced:
     def _moved(self, system: System, chosen: Array, offset: Array, stride: Array) -> "Priced":
         if self.slopes is not None:
             return linear(system, products(self.slopes[chosen], stride))
-        return replace(self, system=system, cost=lambda i, y: self.cost(chosen[i], offset[i] + stride[i] * y))
+        return Priced(
+            system, lambda i, y: self.cost(chosen[i], offset[i] + stride[i] * y), self.convex, listed=self.listed
+        )
 
 
 def rise(cost: Cost, variables: Array, start: Array, end: Array) -> Array:
     return np.asarray(roomy(cost(variables, end)) - roomy(cost(variables, start)))
+
+
+def _blunted(marginals: Array) -> Array:
+    """Round off the noise of float differences, so that the equal steps of ``0.1 * x`` tie as the rule says."""
+    if not is_float(marginals):
+        return marginals
+    fractions, exponents = np.frexp(marginals)
+    return np.asarray(np.ldexp(np.rint(fractions * 2**_PRECISE_BITS), exponents - _PRECISE_BITS))
 
 
 def linear(system: System, slopes: Array) -> Priced:
@@ -109,16 +123,30 @@ def price(system: System, costs: Costs, curvature: str | None, sign: int, *, ask
     convex = curvature == ("convex" if sign > 0 else "concave")
     visible = first_variables(system, size)
     cost: Cost
-    if convex and costs.tables is None and not ask_all and exact_sum(visible.sizes()) > ASKED:
-        system = Lattice(system, size).without_infinite_ends(costs)
-        check_curvature(Lattice(system, size).spots(costs), curvature, costs.names)
-        cost = finite_cost(costs, sign)
+    listed = False
+    if convex and costs.tables is None and not ask_all and (size > ASKED or exact_sum(visible.sizes()) > ASKED):
+        lattice = Lattice(system, size).without_infinite_ends(costs)
+        spots = lattice.checked_spots(costs, lambda spots: check_curvature(spots, curvature, costs.names))
+        if not finite(spots.costs).all():
+            raise Hole
+        system, cost = lattice.system, finite_cost(costs, sign)
+        if size == len(system) and is_float(spots.costs):
+            return Priced(system, cost, True, quick_marginal=_float_marginal(costs, sign))
     else:
         listing = costs.listing(visible)
         check_curvature(listing, curvature, costs.names)
         cost = listing = allowed(listing, sign)
+        listed = True
         system, convex = listing.confine(system), convex or not len(bulges(listing, 0))
-    return Priced(system, cost if size == len(system) else padded(cost, size), convex)
+    return Priced(system, cost if size == len(system) else padded(cost, size), convex, listed=listed)
+
+
+def _float_marginal(costs: Costs, sign: int) -> Cost:
+    def marginal(variables: Array, values: Array) -> Array:
+        rises = costs.float_rises(variables, values)
+        return rise(finite_cost(costs, sign), variables, values, values + 1) if rises is None else signed(rises, sign)
+
+    return marginal
 
 
 def finite_cost(costs: Costs, sign: int) -> Cost:

@@ -1,11 +1,15 @@
 """Asking a cost function about a few values, where there are too many to ask about all."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..model import domain
 from ..model.integers import Array, assigned, dtype_for, magnitude, offsets
 from ..model.system import System
 from .amounts import finite
+from .costs import Costs
+from .curvature import Contradiction
 from .listing import Cost, Listing
 from .thresholds import advance
 
@@ -27,10 +31,13 @@ class Lattice:
         dtype = dtype_for(2 * magnitude(system.lower, system.upper))
         self.system = system
         self.lower = system.lower[:size].astype(dtype, copy=False)
-        self.stride = np.ones(size, dtype=dtype) if system.step is None else system.step[:size].astype(dtype)
-        self.widths = system.sizes()[:size].astype(dtype, copy=False) - 1
+        self.widths = system.upper[:size] - self.lower
+        self.stride = np.broadcast_to(np.ones(1, dtype=dtype), size)
         self.even = True
-        for i in system.values.keys() & range(size):
+        if system.step is not None or system.values:
+            self.stride = np.ones(size, dtype=dtype) if system.step is None else system.step[:size].astype(dtype)
+            self.widths = system.sizes()[:size].astype(dtype, copy=False) - 1
+        for i in (i for i in system.values if i < size):
             self.stride[i] = domain.stride(system.domain(i))
             if self.lower[i] + self.stride[i] * self.widths[i] != system.upper[i]:
                 self.widths[i], self.even = 0, False
@@ -38,7 +45,18 @@ class Lattice:
     def value(self, variables: Array, steps: Array) -> Array:
         return self.lower[variables] + self.stride[variables] * steps
 
-    def spots(self, cost: Cost) -> Listing:
+    def checked_spots(self, costs: Costs, check: Callable[[Listing], None]) -> Listing:
+        """Return the spots once they pass a check of their shape, which raises a ``Contradiction``."""
+        spots = self._spots(costs)
+        try:
+            check(spots)
+        except Contradiction:
+            if not costs.outgrow_int64(spots):
+                raise
+            check(spots := self._spots(costs))
+        return spots
+
+    def _spots(self, cost: Cost) -> Listing:
         """List the costs of some variables at their ends, near them, and at pairs of neighbours in between."""
         variables = np.flatnonzero(self.widths)
         if len(variables) > _SPOTTED_VARIABLES:
@@ -58,14 +76,14 @@ class Lattice:
         steps = np.hstack([even, even + 1, even + 2, halved, widths - halved, widths - 1])
         return np.sort(np.minimum(np.maximum(steps, 0), widths), axis=1)
 
-    def without_infinite_ends(self, cost: Cost) -> System:
-        """Return the system with each variable cut to its values of finite cost, taken to be an interval."""
+    def without_infinite_ends(self, cost: Cost) -> "Lattice":
+        """Return the lattice with each variable cut to its values of finite cost, taken to be an interval."""
         everyone = np.arange(len(self.lower))
         closed_below = ~finite(cost(everyone, self.lower))
         closed_above = ~finite(cost(everyone, self.lower + self.stride * self.widths))
         cut = np.flatnonzero(closed_below | closed_above)
         if not len(cut):
-            return self.system
+            return self
         widths = self.widths[cut]
 
         def is_open(variables: Array, steps: Array) -> Array:
@@ -83,4 +101,5 @@ class Lattice:
         spare = advance(lambda i, k: is_open(i, self.widths[i] - k), cut, 0 * inside, widths - inside, no, anyone, 1)
         lower, upper = self.value(cut, first), self.value(cut, widths - spare)
         system = self.system
-        return system.within(assigned(system.lower, cut, lower), assigned(system.upper, cut, upper)).snapped()
+        system = system.within(assigned(system.lower, cut, lower), assigned(system.upper, cut, upper))
+        return Lattice(system.snapped(), len(everyone))

@@ -1,6 +1,5 @@
 """A convex cost on one sum: take the cheapest units, found by selection with sampled pivots (Floyd and Rivest)."""
 
-import itertools
 import math
 
 import numpy as np
@@ -18,19 +17,20 @@ def cheapest_units(marginal: Cost, lower: Array, upper: Array, total: int) -> Ar
     variables = np.arange(len(lower))
     need = total - int(lower.sum())
     rng = np.random.default_rng(0)
-    for round_ in itertools.count():
-        point[variables] = lower
-        if not need:
-            break
+    promising = True
+    while need:
         widths = np.minimum(upper - lower, need)
-        if len(loose := np.flatnonzero(widths)) < len(widths):
+        if not widths.all():
+            point[variables] = lower
+            loose = np.flatnonzero(widths)
             variables, lower, widths = variables[loose], lower[loose], widths[loose]
         upper, units = lower + widths, int(widths.sum())
         if units <= max(_LISTED, 2 * len(variables)) or units == need:
-            point[variables] += widths if units == need else _directly(marginal, variables, lower, widths, need)
+            lower = upper if units == need else lower + _directly(marginal, variables, lower, widths, need)
             break
-        # Sampling near the lower bounds can miss one wide variable, so every other round samples evenly.
-        near = need / len(variables) if round_ % 2 == 0 and units > 4 * need else None
+        # Sampling near the lower bounds can miss one wide variable, so a round that gains little is followed by an
+        # even sample.
+        near, before = need / len(variables) if promising and units > 4 * need else None, need
         for place, unit, key in _pivots(marginal, variables, lower, widths, need, near, rng):
             if not lower[place] <= unit < upper[place]:
                 continue
@@ -43,6 +43,10 @@ def cheapest_units(marginal: Cost, lower: Array, upper: Array, total: int) -> Ar
                 upper = moved
                 break
             lower, need = moved, need - taken
+            if len(variables) < 2 * need < before // 4:
+                break  # another step from below costs less than closing in from above
+        promising = near is None or 8 * need < before
+    point[variables] = lower
     return point
 
 
@@ -68,7 +72,7 @@ def _pivots(
 
     With ``near``, units are drawn with a density that falls beyond that distance from the lower bound.
     """
-    size = min(max(len(variables) // 8, 1024), 131_072)
+    size = min(max(len(variables) // 16, 1024), 65_536)
     mass = widths.astype(np.float64) if near is None else np.log1p(widths / near)
     running = np.cumsum(mass)
     draws = (np.arange(size) + rng.random(size)) * (running[-1] / size)
@@ -80,6 +84,6 @@ def _pivots(
     keys = marginal(variables[places], units)
     order = np.argsort(keys, kind="stable")
     rank = int(np.searchsorted(np.cumsum(stands_for[order]), need))
-    margin = int(1.5 * math.sqrt(rank + 1)) + 1
+    margin = int(2.5 * math.sqrt(rank + 1)) + 1
     chosen = order[np.clip([rank - margin, rank + margin], 0, size - 1)]
     return [(int(places[k]), int(units[k]), keys[k : k + 1].reshape(())) for k in chosen]

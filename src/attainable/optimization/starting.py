@@ -9,8 +9,9 @@ from ..model.effort import Effort
 from ..model.errors import InfeasibleError, LimitError, NoPoint
 from ..model.forest import Forest, as_forest
 from ..model.integers import pack
-from ..model.problem import Problem, name_of
+from ..model.problem import Problem, name_of, system_of
 from ..model.system import System
+from ..tightening.closed_form import one_sum_bounds
 from ..tightening.conflict import explaining
 from ..tightening.enclosure import finite_system
 from ..tightening.engine import attainable_box, find_point
@@ -50,8 +51,13 @@ class Start:
     ask_all: bool = False
 
 
-def starting(system: System) -> Start:
-    """Narrow a finite system as far as costs next to nothing: exactly on nested sums, else by propagation."""
+def _starting(problem: Problem, effort: Effort) -> Start:
+    """Narrow the bounds as far as costs next to nothing: exactly on nested sums, else by propagation."""
+    system, rows = system_of(problem), system_of(problem).rows
+    if system.is_one_sum and (ends := one_sum_bounds(system.lower, system.upper, rows.lower.item(), rows.upper.item())):
+        system = system.within(*ends)
+        return Start(system, as_forest(system.computable()))
+    system = finite_system(problem, effort)
     if system.step is None and not system.values and system.rows.ones and (forest := as_forest(system)):
         forest = replace(forest, system=system.computable())
         lower, upper = (ends[: len(system)] for ends in nested_ranges(forest))
@@ -62,7 +68,7 @@ def starting(system: System) -> Start:
 def from_attainable(problem: Problem, effort: Effort, method: Callable[[Start], Result]) -> Result:
     """Run a method, and run it again on exact domains if it stumbles over values that no point has."""
     with explaining(problem, effort):
-        start = starting(finite_system(problem, effort))
+        start = _starting(problem, effort)
         with _forbidding(start.system, effort):
             try:
                 return _attempt(method, start)

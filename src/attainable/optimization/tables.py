@@ -35,14 +35,24 @@ def read_tables(cost: Any, names: Sequence[str]) -> Listing:
         tables = _by_variable(cost if inputs.is_labelled(cost) else list(cost), names, "cost")
         rows = [_entries(table, name) for table, name in zip(tables, names, strict=True)]
         sizes = np.array([len(row) for _, row in rows], dtype=np.int64)
-        values = pack(itertools.chain.from_iterable(keys for keys, _ in rows))
-        entries = list(itertools.chain.from_iterable(row for _, row in rows))  # type: ignore[assignment]
+        if all(isinstance(keys, range) for keys, _ in rows):
+            values = runs(np.zeros_like(sizes), sizes)
+        else:
+            values = pack(itertools.chain.from_iterable(keys for keys, _ in rows))
+        entries = _joined([row for _, row in rows])
     starts = offsets(sizes)
 
     def what(k: int) -> str:
         return f"the cost of {names[int(np.searchsorted(starts, k, side='right')) - 1]!r} at {number(values.item(k))}"
 
     return Listing(starts, values, amounts(entries, what))
+
+
+def _joined(rows: list[Any]) -> Any:
+    """Return the rows as one sequence. Arrays of different types go through Python numbers, since numpy would round."""
+    if all(type(row) is np.ndarray for row in rows) and len({row.dtype for row in rows}) == 1:
+        return np.concatenate(rows)
+    return list(itertools.chain.from_iterable(row.tolist() if isinstance(row, np.ndarray) else row for row in rows))
 
 
 def _is_named(frame: Any) -> bool:
@@ -54,7 +64,7 @@ def _entries(table: Any, name: str) -> tuple[Sequence[int], Sequence[Any]]:
     what = f"the cost table of {name!r}"
     if not inputs.is_labelled(table):
         table = inputs.sequence(table, what)
-        return range(len(table)), table.tolist() if isinstance(table, np.ndarray) else table
+        return range(len(table)), table
     entries = {inputs.integer(key, f"each key of {what}"): cost for key, cost in table.items()}
     if len(entries) < len(table):
         raise InputError(f"{what} has two entries for one value")

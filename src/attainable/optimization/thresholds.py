@@ -3,12 +3,14 @@
 The unit v of a variable is its move from v to v + 1. Units are ordered by key, then by variable, then by v.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..model.integers import Array
 from .listing import Cost
 
-_CHUNK = 16_384  # variables searched together, so that their arrays stay in the processor's cache
+_CHUNK = 15_000  # variables searched together, so that their arrays stay in the processor's cache
 
 
 def advance(
@@ -26,23 +28,30 @@ def advance(
         further = []
         for start in range(0, len(pending), _CHUNK):
             chunk = pending[start : start + _CHUNK]
-            found, stop, asked = result[chunk], upper[chunk], variables[chunk]
-            limit = threshold[chunk] if threshold.ndim else threshold
-            early = asked <= (last[chunk] if last.ndim else last)
-            widest = int((stop - found).max())
+            own = slice(chunk[0], chunk[-1] + 1) if chunk[-1] - chunk[0] < len(chunk) else chunk
+            first, stop, asked = result[own], upper[own], variables[own]
+            limit = threshold[own] if threshold.ndim else threshold
+            is_before = _comparison(asked <= (last[own] if last.ndim else last))
+            widest = int((stop - first).max())
             bits = (widest if reach is None else min(widest, reach)).bit_length()
-            horizon = found + (2**bits - 1)
+            # ``reached`` is the last unit known to come before the threshold; it may run past ``final``.
+            reached, final = first - 1, stop - 1
             for bit in reversed(range(bits)):
-                probe = np.minimum(found + (1 << bit), stop)
-                keys = key(asked, probe - 1)
-                probe -= found
-                probe *= (keys < limit) | (early & (keys == limit))
-                found += probe
-            result[chunk] = found
-            further.append(chunk[(found == horizon) & (found < stop)])
+                keys = key(asked, np.minimum(reached + (1 << bit), final))
+                reached += is_before(keys, limit).astype(reached.dtype) * (1 << bit)
+            further.append(chunk[(reached - first == 2**bits - 2) & (reached < final)])
+            result[own] = np.minimum(reached, final) + 1
         pending = np.concatenate(further)
-        reach = None if reach is None else 16 * reach * reach
+        reach = None if reach is None else 3 * reach * reach
     return result
+
+
+def _comparison(wins_ties: Array) -> Callable[[Array, Array], Array]:
+    if wins_ties.all():
+        return np.less_equal
+    if not wins_ties.any():
+        return np.less
+    return lambda keys, limit: (keys < limit) | (wins_ties & (keys == limit))
 
 
 def middles(key: Cost, variables: Array, lower: Array, upper: Array, groups: Array) -> tuple[Array, Array, Array]:
