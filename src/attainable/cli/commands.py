@@ -10,7 +10,6 @@ from .. import enumeration, reporting, tightening
 from ..files import storage
 from ..files.cost_tables import cost_tables, unit_costs
 from ..files.formats import Source, write, write_model
-from ..model.display import digits
 from ..model.errors import InputError
 from ..model.problem import Problem, with_bounds
 from . import output
@@ -40,7 +39,7 @@ def count(options: Namespace) -> None:
     """count the feasible points exactly"""
     problem = _problem(options)
     points = enumeration.count(problem)
-    print(output.dumps({"count": points}) if options.json else digits(points))
+    output.count(points, options)
     if not points:
         tightening.bounds(problem)  # which says why there is no point
 

@@ -11,12 +11,17 @@ from ..files.json_text import dumps
 from ..files.labels import cell_for, csv_line
 from ..model.display import digits, one_line
 from ..model.results import Bounds, Solution
+from ..reporting.summary import json_count
 
 _BATCH_VALUES = 20_000
 
 
 def result(found: Any, options: Namespace) -> None:
     print(dumps(found.to_dict()) if options.json else found)
+
+
+def count(found: int, options: Namespace) -> None:
+    print(dumps({"count": json_count(found)}) if options.json else digits(found))
 
 
 def bounds(found: Bounds, options: Namespace) -> None:

@@ -20,10 +20,10 @@ def unit_costs(found: ProblemSheet, heading: str, decimal: str | None) -> list[i
     if column is None:
         headings = listing([inputs.shown(cell) for cell in sheet.header.cells if cell], 20)
         raise InputError(f"line {sheet.header.line}: no column {heading!r} gives the costs; there are {headings}")
-    numerals, costs = sheet.numerals([column], decimal), []
+    numerals, costs = sheet.numerals({column}, decimal), []
     for entry in found.entries:
         with at_line(entry.row.line):
-            costs.append(numerals.amount(entry.cell(column), f"the cost of {entry.name!r}"))
+            costs.append(numerals.amount(entry.row.cell(column), f"the cost of {entry.name!r}"))
     return costs
 
 
@@ -33,7 +33,7 @@ def cost_tables(text: str, names: Sequence[str], decimal: str | None) -> list[di
     name = name_column(sheet.header, [sheet.column("value"), *_value_columns(sheet.header)[:1]])
     if name is None:
         raise InputError(f"line {sheet.header.line}: the header has no column 'name'")
-    numerals = sheet.numerals([i for i in range(len(sheet.header.cells)) if i != name], decimal)
+    numerals = sheet.numerals(set(range(len(sheet.header.cells))) - {name}, decimal)
     tables: dict[str, dict[int, int | float]] = {name: {} for name in names}
     for line, label, written, cost in _cells(sheet, name):
         variable = labels.name_in(label)
@@ -69,10 +69,10 @@ def _cells(sheet: Sheet, name: int) -> Iterator[tuple[int, str, str, str]]:
         if len(others) != 1:
             raise InputError(f"line {header.line}: the header has no column 'cost'")
         cost = others[0]
-    values = _value_columns(header)
+    values = {i: header.cells[i] for i in _value_columns(header)}
     for row in sheet.rows:
-        cells = row.cells + [""] * (len(header.cells) - len(row.cells))
         if value is not None and cost is not None:
-            yield row.line, cells[name], cells[value], cells[cost]
+            yield row.line, row.cell(name), row.cell(value), row.cell(cost)
         else:
-            yield from ((row.line, cells[name], header.cells[i], cells[i]) for i in values if cells[i])
+            filled = ((i, cell) for i, cell in enumerate(row.cells) if cell and i in values)
+            yield from ((row.line, row.cell(name), values[i], cell) for i, cell in filled)

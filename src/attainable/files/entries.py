@@ -10,10 +10,10 @@ from ..model.errors import InputError
 from ..model.integers import End, is_missing
 from . import labels
 from .decoding import notes
-from .numerals import Numerals
-from .sheets import Row, Sheet, name_column
+from .numerals import Numerals, is_numeral
+from .sheets import Row, Sheet
 
-_REMARK = re.compile(r"[#*]|//|(notes?|sources?)\s*:", re.IGNORECASE)
+_REMARK = re.compile(r"[#*]|//|```|(notes?|sources?)\s*:", re.IGNORECASE)
 _PROSE = re.compile(r":(\s|$)|(\S+\s+){4}\S")
 
 
@@ -29,19 +29,12 @@ class Entry(NamedTuple):
     def name(self) -> str:
         return labels.name_in(self.label)
 
-    def cell(self, column: int | None) -> str:
-        return self.row.cells[column] if column is not None and column < len(self.row.cells) else ""
-
     def error(self, message: Any) -> InputError:
         return InputError(f"line {self.row.line}: {message}")
 
 
-def read_entries(sheet: Sheet, numerals: Numerals) -> list[Entry]:
-    """Return every row but the remarks."""
-    taken = [sheet.column(heading) for heading in ("lower", "upper", "step", "weight", "group")]
-    name, (lower, upper) = name_column(sheet.header, taken), taken[:2]
-    if name is None or lower is None or upper is None:
-        raise InputError(f"line {sheet.header.line}: the header has no column 'name'")
+def read_entries(sheet: Sheet, numerals: Numerals, name: int, lower: int, upper: int) -> list[Entry]:
+    """Return every row but the remarks, given the columns of the names and the bounds."""
     entries, needed = [], max(name, lower, upper) + 1
     for row in _without_remarks(sheet.rows):
         cells = row.cells
@@ -62,16 +55,17 @@ def read_entries(sheet: Sheet, numerals: Numerals) -> list[Entry]:
 
 
 def _without_remarks(rows: list[Row]) -> list[Row]:
-    """Drop rows of one cell that are marked as remarks, or that stand at the foot below a blank row."""
+    """Drop rows that are marked as remarks, and phrases that stand alone at the foot, below a blank row."""
     lone = [len(row.cells) - row.cells.count("") == 1 for row in rows]
     foot = len(rows)
     while foot and lone[foot - 1]:
         foot -= 1
-    foot = next((i for i in range(foot, len(rows)) if i and rows[i].after_blank), len(rows))
-    kept = []
+    foot = next((i for i in range(foot, len(rows)) if i and rows[i].after_blank > rows[i - 1].after_blank), len(rows))
+    kept, bare = [], []
     for i, row in enumerate(rows):
         text = "".join(row.cells) if lone[i] else ""
-        if i >= foot or _REMARK.match(text) or (row.cells[0].startswith("# ") and not re.search(r"\d$", row.cells[-1])):
+        commented = row.cells[0].startswith("# ") and not any(map(is_numeral, row.cells))
+        if commented or _REMARK.match(text) or (i >= foot and " " in text):
             notes.warning("line %d is left out as a remark: %s", row.line, inputs.shown(text or row.cells[0]))
         elif _PROSE.search(text[:200]):
             raise InputError(
@@ -80,6 +74,10 @@ def _without_remarks(rows: list[Row]) -> list[Row]:
             )
         else:
             kept.append(row)
+            bare += [row] * lone[i]
+    for row in bare[:1]:
+        name = inputs.shown("".join(row.cells))
+        notes.warning("line %d holds only %s, which is read as a name with the default bounds", row.line, name)
     return kept
 
 
@@ -114,7 +112,7 @@ def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tupl
                 )
             stated.append(entry)
             continue
-        elif last or labels.is_total(label):
+        elif last or labels.is_total(label) or _is_subtotal(label, groups):
             raise entry.error(f"{label!r} looks like a total; delete the row, or write '{label} if it is an activity")
         else:
             notes.warning("line %d: %r is read as an activity, not as a total", line, label)
@@ -123,6 +121,12 @@ def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tupl
             whole.add(entry)
             section.add(entry)
     return kept, _total(stated, total)
+
+
+def _is_subtotal(label: str, groups: set[str]) -> bool:
+    """Tell 'Sales total' and 'Total Sales', for a group Sales, from 'Total quality'."""
+    first, *rest = label.split()
+    return labels.is_total((rest or [first])[-1]) or first.lower().startswith("sub") or " ".join(rest) in groups
 
 
 def _total(stated: list[Entry], given: Any) -> Any:

@@ -8,10 +8,8 @@ from ..model.errors import InputError
 
 REQUIRED_TOTAL = "Required total"
 
-_WORDS = (
-    "(?:sub-?|grand ?)?totals?|sum|summe|gesamt|gesamtsumme|insgesamt|totale|totaal|totalt|suma|somme|итого|合計|合计"
-)
-_TOTAL = re.compile(rf"\W*(?:{_WORDS}|overall)\W*", re.IGNORECASE)
+_WORDS = "(?:sub-?|grand ?)?totals?|summe|gesamt|gesamtsumme|insgesamt|totale|totaal|totalt|итого|合計|合计"
+_TOTAL = re.compile(rf"\W*(?:{_WORDS}|sum|suma|somme|overall)\W*", re.IGNORECASE)
 _TOTAL_WORD = re.compile(rf"\b(?:{_WORDS})\b", re.IGNORECASE)
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 

@@ -5,7 +5,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,6 +34,9 @@ class Row(NamedTuple):
     cells: list[str]
     after_blank: bool
 
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -46,8 +49,8 @@ class Sheet:
     def column(self, heading: str) -> int | None:
         return find_column(self.header, heading)
 
-    def numerals(self, columns: Sequence[int], decimal: str | None) -> Numerals:
-        cells = (row.cells[column] for row in self.rows for column in columns if column < len(row.cells))
+    def numerals(self, columns: Container[int | None], decimal: str | None) -> Numerals:
+        cells = (cell for row in self.rows for i, cell in enumerate(row.cells) if i in columns)
         return Numerals(cells, self.delimiter, decimal)
 
 
@@ -82,7 +85,7 @@ def name_column(header: Row, taken: Sequence[int | None]) -> int | None:
     return found if found is not None or first in taken else first
 
 
-def read_sheet(text: str, is_header: Callable[[Row], bool], expected: str) -> Sheet:
+def read_sheet(text: str, is_header: Callable[[Row], object], expected: str) -> Sheet:
     """Return the table under the first row that ``is_header`` accepts. ``expected`` describes such a row."""
     start, headers = text[:_TITLE_CHARACTERS], []
     for delimiter in _DELIMITERS:

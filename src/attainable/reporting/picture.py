@@ -39,8 +39,8 @@ def draw(report: Report, figure: Any = None) -> Any:
     size = len(report.problem)
     height = 0.9 + 0.3 * max(size, 3) if size <= _NAMED_ROWS else 4.2
     if figure is None:
-        figure = _Picture(figsize=(8 if size <= _NAMED_ROWS else 11, height + 2.2))
-    figure.set_layout_engine("constrained")
+        figure = _Picture(figsize=(8 if size <= _NAMED_ROWS else 11, height + 2.4))
+    figure.set_layout_engine("constrained", h_pad=0.1, w_pad=0.1)
     ranges, counts = figure.subplots(2, 1, height_ratios=[height - 0.6, 1.1])
     if size:
         _draw_ranges(ranges, report)

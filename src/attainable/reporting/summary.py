@@ -1,6 +1,7 @@
 """The figures of a report."""
 
 import math
+import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from typing import Any
 
 from .. import enumeration
 from ..enumeration import Walk
-from ..model.display import Displayed, Table, printable
+from ..model.display import Displayed, Table, digits, printable
 from ..model.errors import InfeasibleError, LimitError
 from ..model.integers import Array, End, exact_product, is_missing
 from ..model.problem import Problem, system_of
@@ -54,7 +55,10 @@ class Report(Displayed):
         return float(self.removed_points / max(1, infeasible))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the report as JSON holds it, with ``None`` for a missing bound and an infinite or unknown count."""
+        """Return the report as JSON holds it, with ``None`` for a missing bound and an infinite or unknown count.
+
+        A count of more than 4,300 digits is a string, since Python's ``json`` neither writes nor reads such a number.
+        """
         columns = (self.problem.lower, self.problem.upper, self.bounds.lower, self.bounds.upper, self.bounds.exact)
         variables = [
             {"name": name, "specified": [_finite(lower), _finite(upper)], "attainable": [least, most], "exact": exact}
@@ -66,7 +70,7 @@ class Report(Displayed):
         return {
             "variables": variables,
             "method": self.bounds.method,
-            **{key: _finite(getattr(self, key)) for key in counts},
+            **{key: json_count(getattr(self, key)) for key in counts},
             "removed_share": self.removed_share,
             "walks": {
                 strategy: {"visited": walk.visited, "feasible": walk.feasible, "seconds": walk.seconds}
@@ -138,6 +142,12 @@ def _box_points(problem: Problem, lower: Array, upper: Array) -> End:
     if (box.lower == -math.inf).any() or (box.upper == math.inf).any():
         return math.inf
     return printable(exact_product(width**times for width, times in Counter(box.sizes().tolist()).items()))
+
+
+def json_count(points: End | None) -> int | str | None:
+    if points is None or is_missing(points):
+        return None
+    return int(points) if points < 10**sys.int_info.default_max_str_digits else digits(points)
 
 
 def _finite(value: End | None) -> int | None:
