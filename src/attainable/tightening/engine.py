@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..model import domain
 from ..model.effort import Effort
 from ..model.errors import LimitError, NoPoint, OutOfTime
 from ..model.forest import Forest, as_forest
@@ -100,9 +101,12 @@ def _one_row_box(system: System, effort: Effort) -> Box | None:
     row = WeightedSum(system, effort)
     if row.is_loose():
         return Box.attained(system.lower, system.upper, "closed form")
-    if not row.is_affordable():
+    if sets := row.by_fringes():
+        lower, upper = zip(*map(domain.ends, sets), strict=True)
+    elif row.is_affordable():
+        lower, upper = zip(*((values.item(0), values.item(-1)) for values in row.values()), strict=True)
+    else:
         return None
-    lower, upper = zip(*((values.item(0), values.item(-1)) for values in row.values()), strict=True)
     return Box.attained(pack(lower), pack(upper), "reachable sums")
 
 

@@ -42,6 +42,8 @@ def _part_sets(part: Part, effort: Effort) -> Iterable[Domain]:
         row = WeightedSum(system, effort)
         if row.is_loose():
             return map(system.domain, range(len(system)))
+        if sets := row.by_fringes():
+            return sets
         if row.is_affordable():
             return map(_as_domain, row.values())
     if layers := small_graph(system, effort, limits.GRAPH_SIZE // 4):

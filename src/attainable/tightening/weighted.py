@@ -1,6 +1,8 @@
-"""One weighted sum with gaps, by sets of partial sums held in the bits of Python integers."""
+"""One weighted sum with gaps, by the sets of its partial sums."""
 
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,9 +12,13 @@ from ..model.effort import Effort
 from ..model.errors import NoPoint
 from ..model.integers import Array, ceil_div, pack
 from ..model.system import System
+from . import bit_sets
+from .fringes import fringe_length, values_by_fringes
 from .propagation import narrowed
 
 _BITS_PER_UNIT = 1000  # bit operations in one unit of an effort's budget
+_SHORT = 100_000  # sets of this many bits take less time than the search for their fringes
+_LONGEST_FRINGE = 20_000_000
 
 
 class WeightedSum:
@@ -44,17 +50,34 @@ class WeightedSum:
 
     def is_loose(self) -> bool:
         """Tell whether the box is attained because no move of one variable can jump over the row's range."""
-        window = self._most - self._least + 1
-        jumps = (weight * _largest_jump(values) for weight, values in zip(self._weights, self._domains, strict=True))
-        return all(jump <= window for jump in jumps) and narrowed(self._system) is None
+        return self._jump <= self._most - self._least + 1 and narrowed(self._system) is None
+
+    @cached_property
+    def _jump(self) -> int:
+        return int(max(w * _largest_jump(values) for w, values in zip(self._weights, self._domains, strict=True)))
+
+    def by_fringes(self) -> list[Domain] | None:
+        """Return the attainable values of each variable, if the total is large beside the weights."""
+        longest = min(self._most // 4, _LONGEST_FRINGE)
+        if self._most < _SHORT or self._jump > longest or not self._effort.spend(100 * longest // _BITS_PER_UNIT):
+            return None
+        length = fringe_length(self._weights, self._domains, self._jump, longest)
+        if length is None or not self._pay(length):
+            return None
+        sets = list(values_by_fringes(self._weights, self._domains, self._least, self._most, length, self._effort))
+        if not all(sets):
+            raise NoPoint
+        return list(map(domain.stretched, sets, self._origins, self._signs))
 
     def is_affordable(self) -> bool:
         """Tell whether the sets fit the limits, and take their work from the effort's budget if so."""
-        depth = len(self._weights).bit_length()
-        shifts = sum(((r[-1] - r[0]) // r.step).bit_length() + 1 for d in self._domains for r in domain.pieces(d))
-        work = 3 * shifts * self._most
+        return self._pay(self._most)
+
+    def _pay(self, bits: int) -> bool:
+        depth, shifts = len(self._weights).bit_length(), sum(map(bit_sets.shifts, self._domains))
+        work = 3 * shifts * bits
         return (
-            self._most * (depth + 12) <= limits.PARTIAL_SUM_BITS
+            bits * (depth + 12) <= limits.PARTIAL_SUM_BITS
             and work <= limits.PARTIAL_SUM_WORK
             and self._effort.spend(work // _BITS_PER_UNIT + 10 * depth * shifts)
         )
@@ -107,19 +130,14 @@ class WeightedSum:
         reach = sum(self._weights[i] * self._widths[i] for i in (*run, *rest))
         for i in rest:
             self._effort.check()
-            weight, before, sums = self._weights[i], sums, 0
-            for piece in domain.pieces(self._domains[i]):
-                sums |= _smeared(
-                    before >> weight * piece.start, weight * piece.step, (piece[-1] - piece[0]) // piece.step
-                )
-            reach -= weight * self._widths[i]
+            sums = bit_sets.moved(sums, self._weights[i], self._domains[i])
+            reach -= self._weights[i] * self._widths[i]
             if sums.bit_length() > 2 * reach or i == rest[-1]:
                 sums &= (2 << min(reach, self._most)) - 1
         return sums
 
     def _own_values(self, i: int, sums: int) -> Array:
-        data = np.frombuffer(sums.to_bytes(sums.bit_length() // 8 + 1, "little"), dtype=np.uint8)
-        bits = np.unpackbits(data, bitorder="little")[:: min(self._weights[i], 8 * len(data))]
+        bits = bit_sets.multiples(sums, self._weights[i])
         pieces = domain.pieces(domain.clipped(self._domains[i], 0, len(bits) - 1))
         found = np.concatenate([np.flatnonzero(bits[r.start : r.stop : r.step]) * r.step + r.start for r in pieces])
         if not len(found):
@@ -127,17 +145,7 @@ class WeightedSum:
         return found
 
 
-def _smeared(bits: int, shift: int, times: int) -> int:
-    """Return the union of ``bits >> k * shift`` for k in 0..times, by doubling."""
-    covered = 1
-    while covered <= times:
-        more = min(covered, times + 1 - covered)
-        bits |= bits >> more * shift
-        covered += more
-    return bits
-
-
 def _largest_jump(values: Domain) -> int:
     pieces = domain.pieces(values)
     inside = (piece.step for piece in pieces if piece[0] < piece[-1])
-    return max([0, *inside, *(after[0] - before[-1] for before, after in zip(pieces, pieces[1:], strict=False))])
+    return max([0, *inside, *(after[0] - before[-1] for before, after in pairwise(pieces))])
