@@ -1,12 +1,16 @@
 """Linear and convex costs on tables and other networks, by min-cost flow."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model.effort import Effort
+from ..model.errors import NoPoint
 from ..model.integers import Array, exact_sum, magnitude, pack, runs
 from ..model.network import Network, as_network
 from ..model.structure import Part
 from ..model.subtotals import Subtotals
+from ..model.system import System
 from .amounts import is_float, total, whole_multiples
 from .costs import products
 from .flow_ties import greatest_tied
@@ -28,8 +32,9 @@ def network_of(part: Part) -> tuple[Network, Subtotals] | None:
     return None
 
 
-def solve_network(network: Network, form: Subtotals, priced: Priced, effort: Effort) -> Found:
+def solve_network(network: Network, form: Subtotals, priced: Priced, effort: Effort, *, any_tie: bool = False) -> Found:
     """Minimise a convex cost. Steps halve from the widest range down to 1, where a local optimum is the optimum."""
+    network = _confined(network, form, priced.system)
     lower, upper = network.arc_ranges()
     slopes = np.zeros(len(lower), dtype=np.int64 if priced.slopes is None else priced.slopes.dtype)
     if priced.slopes is not None:
@@ -37,7 +42,8 @@ def solve_network(network: Network, form: Subtotals, priced: Priced, effort: Eff
     slopes = _whole(network, slopes)
     flow = _cheapest(network, np.arange(len(lower)), lower, upper, slopes)
     if priced.slopes is not None:
-        return Found(form.restore(greatest_tied(network, slopes, flow, form.source, effort)), _METHOD)
+        flow = flow if any_tie else greatest_tied(network, slopes, flow, form.source, effort)
+        return Found(form.restore(flow), _METHOD)
     widths = priced.system.upper - priced.system.lower
     segments = magnitude(widths) if exact_sum(widths) <= _ALL_SEGMENTS else _SEGMENTS
     step = 1 << (magnitude(widths) // (segments + 1)).bit_length()
@@ -52,6 +58,18 @@ def solve_network(network: Network, form: Subtotals, priced: Priced, effort: Eff
         if gain <= 0 or magnitude(moves[form.source]) < segments:
             step //= 2
     return Found(form.restore(flow), _METHOD)
+
+
+def _confined(network: Network, form: Subtotals, box: System) -> Network:
+    """Return the network with the bounds of the variables, and of the rows that stand for subtotals, cut to a box."""
+    lower, upper = network.arc_ranges()
+    lower[form.source] = np.maximum(lower[form.source], box.lower - form.shift)
+    upper[form.source] = np.minimum(upper[form.source], box.upper - form.shift)
+    if (lower > upper).any():
+        raise NoPoint
+    size = len(network.system)
+    rows = replace(network.system.rows, lower=lower[size:], upper=upper[size:])
+    return replace(network, system=System(lower[:size], upper[:size], rows))
 
 
 def _best_moves(network: Network, form: Subtotals, priced: Priced, flow: Array, step: int, segments: int) -> Array:

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..model import limits
 from ..model.effort import Effort
-from ..model.integers import Array, exact_sum, offsets, runs
-from .amounts import roomy, signed
+from ..model.integers import Array, exact_sum, offsets, pack, runs
+from .amounts import roomy
 from .costs import products
 from .pricing import Priced, rise
 from .thresholds import advance
@@ -29,6 +29,9 @@ def exchange_ranges(priced: Priced, point: Array, spare: Any, effort: Effort) ->
     # The unused part of a range of totals acts as one more variable, which costs nothing.
     amount = exact_sum(point)
     idle = {1: amount - rows.lower.item(0), -1: rows.upper.item(0) - amount}
+    if priced.slopes is not None:
+        down, up = (_linear(priced.slopes, side, rooms, idle[-side], spare) for side in (-1, 1))
+        return point - down, point + up
     reach = {}
     for side in (-1, 1):
         movable = np.flatnonzero(rooms[-side])
@@ -42,12 +45,32 @@ def exchange_ranges(priced: Priced, point: Array, spare: Any, effort: Effort) ->
     return point - down, point + up
 
 
+def _linear(slopes: Array, side: int, rooms: dict[int, Array], idle: int, spare: Any) -> Array:
+    """Return how far each variable can move when all units of a variable cost the same, and so need no listing."""
+    slopes = roomy(slopes)
+    lengths, prices = roomy(np.append(rooms[-side], pack([idle])), len(slopes) + 1), np.append(-side * slopes, 0)
+    order = np.argsort(prices, kind="stable")
+    starts = offsets(lengths[order])
+    paid = np.append(0, np.cumsum(roomy(products(prices[order], lengths[order]), len(order))))
+    own_start = starts[np.argsort(order)]
+
+    def excess(variables: Array, steps: Array) -> Array:
+        # Past its own place in the order, a variable skips its own units, whose cost is the opposite of its slope.
+        units = steps + 1 + np.where(steps >= own_start[variables], lengths[variables], 0)
+        place = np.searchsorted(starts, units) - 1
+        rest = products(prices[order[place]], units - starts[place])
+        return np.asarray(roomy(paid[place]) + rest + products(side * slopes[variables], units))
+
+    room = np.minimum(rooms[side], starts[-1] - lengths[:-1])
+    return advance(excess, np.arange(len(room)), 0 * room, room, np.array(spare), np.array(len(room)))
+
+
 def _alone(priced: Priced, point: Array, side: int, room: Array, price: Any, spare: Any) -> Array:
     """Return how far each variable could move if every unit that balances it came at this price."""
 
     def excess(variables: Array, steps: Array) -> Array:
         own = rise(priced.cost, variables, point[variables], point[variables] + side * (steps + 1))
-        return np.asarray(roomy(own) - signed(products(np.array([price]), steps + 1), -1))
+        return np.asarray(roomy(own) + products(np.array([price]), steps + 1))
 
     return advance(excess, np.arange(len(point)), 0 * room, room, np.array(spare), np.array(len(point)), 15)
 

@@ -1,17 +1,15 @@
 """The range of each variable over the points whose separable cost is near the optimum."""
 
 import contextlib
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..model import limits
 from ..model.effort import Effort
-from ..model.errors import LimitError, NoPoint, OutOfTime
+from ..model.errors import LimitError, OutOfTime
 from ..model.integers import Array, exact_sum, pack
 from ..model.reduction import reduce
-from ..model.structure import Part, is_plain, recognise
+from ..model.structure import Part, is_plain
 from ..tightening.box import Box
 from .amounts import allowance, total
 from .costs import CostTable
@@ -19,10 +17,12 @@ from .exchanges import exchange_ranges
 from .found import Found, joined
 from .linear import linear_ranges
 from .listing import Listing
-from .pricing import Priced, rise
+from .pinning import pinned_ranges
+from .pricing import Priced
 from .pruning import ranges_within
-from .separable import MARGINAL, PROGRAMME, is_wide_linear, paths_for, programme_for, solve_part, solve_plain
+from .separable import MARGINAL, PROGRAMME, is_wide_linear, paths_for, programme_for, solve_part
 
+_LISTED_VALUES = 2_000_000
 _SOLVE_WORK = 5_000_000  # additions of the programme that take as long as settling one variable by solving again
 
 
@@ -50,11 +50,13 @@ def separable_ranges(priced: Priced, within: Any, effort: Effort) -> Box:
 
 def _part_ranges(part: Part, priced: Priced, found: Found, spare: Any, effort: Effort) -> Box:
     system, plain = part.system, priced.convex and is_plain(part)
-    if plain and found.gap is None and (ends := exchange_ranges(priced, found.point, spare, effort)):
+    if plain and found.gap is not None:
+        raise OutOfTime
+    if plain and (ends := exchange_ranges(priced, found.point, spare, effort)):
         return Box.attained(*ends, MARGINAL)
-    if plain and (is_wide_linear(priced) or exact_sum(system.sizes()) > limits.COST_VALUES):
+    if plain and (is_wide_linear(priced) or exact_sum(system.sizes()) > _LISTED_VALUES):
         with contextlib.suppress(LimitError):
-            return _by_solving_again(priced, found, spare, effort)
+            return pinned_ranges(part, priced, found, spare, effort)
     if priced.slopes is not None and is_wide_linear(priced):
         return linear_ranges(system, priced.slopes, found.point, spare, effort)
     listing = priced.listing()
@@ -68,50 +70,10 @@ def _part_ranges(part: Part, priced: Priced, found: Found, spare: Any, effort: E
         return _spans(listing, paths.within(spare), PROGRAMME)
     if plain:
         with contextlib.suppress(LimitError):
-            return _by_solving_again(priced, found, spare, effort)
+            return pinned_ranges(part, priced, found, spare, effort)
     effort.check()
     return ranges_within(system, CostTable.of(listing), total(priced.terms(found.point)) + spare, effort)
 
 
 def _spans(listing: Listing, keep: Array, method: str) -> Box:
     return Box.attained(*listing.only(keep).spans(), method)
-
-
-def _by_solving_again(priced: Priced, found: Found, spare: Any, effort: Effort) -> Box:
-    """With a convex cost on a plain part, the near values of a variable form an interval, whose ends are searched."""
-    system, everyone = priced.system, np.arange(len(priced.system))
-    seen = {-1: found.point.astype(object), 1: found.point.astype(object)}
-    ends = {-1: system.lower.astype(object), 1: system.upper.astype(object)}
-    part = recognise(system)
-
-    def is_near(variable: int, value: int) -> bool:
-        effort.check()
-        pinned = system.restricted(variable, value, value)
-        assert part.shape is not None, "the part is plain"
-        if part.shape.system is system:
-            again = replace(part, system=pinned, shape=replace(part.shape, system=pinned))
-        else:
-            again = recognise(pinned)
-        try:
-            other = solve_plain(again, replace(priced, system=pinned), effort)
-        except NoPoint:
-            return False
-        if other is None:
-            raise LimitError("the numbers are too large for the flow solver")
-        if other.gap is not None:
-            raise OutOfTime
-        if total(rise(priced.cost, everyone, found.point, other.point)) > spare:
-            return False
-        seen[-1], seen[1] = np.minimum(seen[-1], other.point), np.maximum(seen[1], other.point)
-        return True
-
-    with contextlib.suppress(OutOfTime):
-        for variable in range(len(system)):
-            for side in (-1, 1):
-                stride = 1
-                while room := side * (ends[side][variable] - seen[side][variable]):
-                    value = seen[side][variable] + side * min(stride, (room + 1) // 2)
-                    if not is_near(variable, value):
-                        ends[side][variable] = value - side
-                    stride *= 16
-    return Box(pack(ends[-1]), pack(ends[1]), (ends[-1] == seen[-1]) & (ends[1] == seen[1]), found.method)

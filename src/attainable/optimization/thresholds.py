@@ -11,6 +11,7 @@ from ..model.integers import Array
 from .listing import Cost
 
 _CHUNK = 15_000  # variables searched together, so that their arrays stay in the processor's cache
+_FEW = 1024  # asking about this many units takes little longer than asking about one, so few variables try several
 
 
 def advance(
@@ -36,9 +37,17 @@ def advance(
             bits = (widest if reach is None else min(widest, reach)).bit_length()
             # ``reached`` is the last unit known to come before the threshold; it may run past ``final``.
             reached, final = first - 1, stop - 1
-            for bit in reversed(range(bits)):
-                keys = key(asked, np.minimum(reached + (1 << bit), final))
-                reached += is_before(keys, limit).astype(reached.dtype) * (1 << bit)
+            bit, digit = bits, max(1, (_FEW // len(chunk)).bit_length() - 1) if first.dtype != object else 1
+            while bit:
+                ways = 2 ** min(digit, bit)
+                bit = max(0, bit - digit)
+                if ways == 2:
+                    steps = is_before(key(asked, np.minimum(reached + (1 << bit), final)), limit)
+                else:
+                    units = np.minimum(reached + (np.arange(1, ways)[:, None] << bit), final)
+                    keys = key(np.tile(asked, ways - 1), units.ravel()).reshape(units.shape)
+                    steps = np.logical_and.accumulate(is_before(keys, limit)).sum(axis=0)
+                reached += steps.astype(reached.dtype) * (1 << bit)
             further.append(chunk[(reached - first == 2**bits - 2) & (reached < final)])
             result[own] = np.minimum(reached, final) + 1
         pending = np.concatenate(further)
