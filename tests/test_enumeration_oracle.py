@@ -1,17 +1,22 @@
 """Every question and every method against brute force."""
 
 import math
+from collections import Counter
 from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from oracle import STRUCTURES, Case, cases, nested, one_sums, weighted
+from oracle import STRUCTURES, Case, cases, group_around, nested, one_sums, weighted
 
 import attainable as at
-from attainable.enumeration import listing, methods, ranking, windows
+from attainable.enumeration import listing, methods, one_sum, ranking, series, windows
+from attainable.enumeration.consecutive import Consecutive, is_consecutive
+from attainable.enumeration.least import first_point
 from attainable.enumeration.nested import Nested
+from attainable.enumeration.numerator import Numerator
+from attainable.enumeration.suffixes import Suffixes
 from attainable.model.errors import LimitError
 from attainable.model.forest import as_forest
 from attainable.model.problem import system_of
@@ -46,7 +51,7 @@ def test_count_and_order(structure, data):
 
 @given(cases, st.sampled_from([1, 4, 12]), st.data())
 def test_small_tables_and_batches(case, table_rows, data):
-    with mock.patch.multiple(listing, _TABLE_ROWS=table_rows, _LEAST_BATCH=1):
+    with mock.patch.multiple(listing, _TABLE_ROWS=table_rows, _LEAST_BATCH=1, _COPIED_RUN=2):
         check_order(case.problem, case.points(), data)
 
 
@@ -54,6 +59,7 @@ def test_small_tables_and_batches(case, table_rows, data):
 def test_windows_and_recounting(case, window_size, data):
     with (
         mock.patch.object(ranking, "ordered_space", side_effect=LimitError),
+        mock.patch.object(ranking, "is_consecutive", return_value=False),
         mock.patch.object(windows, "_WINDOW_SIZE", window_size),
     ):
         expected = case.points()
@@ -80,6 +86,82 @@ def test_polynomials_number_every_point_once(case):
     assume(forest and len(reduction.system))
     space = Nested(forest)
     assert sorted(rows([reduction.restore(space.unrank(np.arange(space.count)))])) == expected
+
+
+@st.composite
+def consecutive_groups(draw):
+    """A weighted sum with steps and gaps, and nested runs of its variables under the same weights."""
+    case = draw(weighted().filter(lambda case: len(case.lower) > 2 and case.points()))
+    x, pending = draw(st.sampled_from(case.points())), [range(len(case.lower))]
+    while pending:
+        if len(members := pending.pop()) > 1:
+            case.groups.append(group_around(draw, members, [case.weights[i] for i in members], x))
+            cut = draw(st.integers(1, len(members) - 1))
+            pending += [members[:cut], members[cut:]]
+    if draw(st.booleans()):
+        case.total, case.groups = None, case.groups[1:]
+    return case
+
+
+@given(consecutive_groups())
+def test_consecutive_groups_rank_every_point_in_order(case):
+    expected = case.points()
+    assume(expected)
+    reduction = reduce(system_of(case.problem))
+    forest = as_forest(reduction.system)
+    assume(forest and len(reduction.system) and is_consecutive(forest))
+    space = Consecutive(forest)
+    found = space.unrank(np.arange(space.count))
+    assert rows([reduction.restore(found)]) == expected
+    assert list(map(space.rank, found)) == list(range(len(expected)))
+
+
+@given(cases)
+def test_the_first_point(case):
+    found = first_point(system_of(case.problem))
+    assert ([] if found is None else rows([found[None]])) == case.points()[:1]
+
+
+@given(one_sums(), st.data())
+def test_low_ranks_skip_the_leading_zeros(case, data):
+    with mock.patch.object(one_sum, "_FIRST_FREED", 1):
+        check_order(case.problem, case.points(), data)
+
+
+@given(st.lists(st.integers(1, 9), min_size=1, max_size=12), st.integers(1, 12), st.floats(0, 1))
+def test_every_way_to_count_one_sum(widths, copies, share):
+    widths *= copies
+    total, product = int(share * sum(widths)), np.ones(1, dtype=object)
+    for width in widths:
+        product = np.convolve(product, np.ones(width + 1, dtype=object))
+    numerator = Numerator(widths, total)
+    assert numerator._sparse() == numerator._dense() == numerator._recurrent() == product[total]
+
+
+@pytest.mark.parametrize("way", ["_peeling_cost", "_stretches_cost", "_sparse_cost"])
+@given(case=one_sums(), stretch=st.integers(1, 3), polynomial=st.booleans(), data=st.data())
+def test_every_way_to_rank_one_sum(way, case, stretch, polynomial, data):
+    def cheapest(self, *size):
+        self._stretch, self._polynomial = stretch, polynomial
+        return -1
+
+    others = {name: lambda *_: None for name in ("_peeling_cost", "_stretches_cost", "_sparse_cost")}
+    with mock.patch.multiple(Suffixes, **others | {way: cheapest}):
+        check_order(case.problem, expected := case.points(), data)
+        if expected:
+            assert set(rows([at.sample(case.problem, 30 * len(expected), rng=0)])) == set(expected)
+
+
+@given(st.lists(st.lists(st.integers(0, 10**30), min_size=1, max_size=9), min_size=2, max_size=2))
+def test_packed_products(factors):
+    left, right = (np.array(factor, dtype=object) for factor in factors)
+    with mock.patch.object(series, "_product_costs", return_value=(1, 0)):
+        assert series.product(left, right, 9, 300).tolist() == np.convolve(left, right)[:9].tolist()
+
+
+@pytest.mark.parametrize("gaps", [[1] * 300, [2] * 100 + [3] * 170])
+def test_limbs_carry_long_coefficients(gaps):
+    assert series.by_limbs(gaps, 250).tolist() == list(series.by_recurrence(Counter(gaps), 250))
 
 
 @given(cases)

@@ -98,7 +98,7 @@ class Graph(OrderedSpace):
 
 
 def reordered_graph(system: System, size: int) -> Space:
-    """Return the graph in the given order of variables, or in one that finishes short rows first if that is narrower."""
+    """Return the graph in the given order of variables or, if narrower, in one that finishes short rows first."""
     rows = system.rows
     columns = rows.take(np.argsort(rows.sizes, kind="stable")).columns
     variables, firsts = np.unique(np.concatenate([columns, np.arange(len(system))]), return_index=True)

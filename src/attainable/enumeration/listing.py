@@ -4,8 +4,9 @@ The tree is cut at one level. Prefixes are found in batches, by descending from 
 of nodes. Each prefix then heads a run of points, whose tails come from a table or a ramp.
 """
 
+import operator
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .space import Frame
 
 _TABLE_ROWS = 2**17
 _LONG_RUN = 200  # with runs this long the prefixes cost next to nothing, and a smaller table stays in the cache
+_COPIED_RUN = 64
 _LEAST_BATCH = 1024
 
 
@@ -131,6 +133,22 @@ def differences(frame: Frame, points: Array) -> Array:
     return np.ascontiguousarray(frame.restore(points) - frame.restore(0 * points[:1]), dtype=frame.narrow)
 
 
+def _are_long(heads: Array, lengths: Array) -> bool:
+    """Tell whether to copy whole runs as bytes, since numpy copies short rows one at a time."""
+    return bool(heads.dtype != object and heads.size and lengths.sum() >= _COPIED_RUN * len(lengths))
+
+
+def _joined(pieces: list[Any], like: Array) -> Array:
+    return np.frombuffer(bytearray().join(pieces), like.dtype).reshape(-1, like.shape[1])
+
+
+def _repeated(heads: Array, lengths: Array) -> Array:
+    if not _are_long(heads, lengths):
+        return heads.repeat(lengths, axis=0)
+    rows = heads.view(f"V{heads.shape[1] * heads.itemsize}").ravel().tolist()
+    return _joined(list(map(operator.mul, rows, lengths.tolist())), heads)
+
+
 class Table:
     """Every tail of every node at the cut, written out once."""
 
@@ -149,10 +167,16 @@ class Table:
         return int((run == point[self.cut :]).all(axis=1).argmax())
 
     def block(self, heads: Array, shifts: Array, lengths: Array) -> Array:
-        chosen = shifts.repeat(lengths)
-        chosen += np.arange(len(chosen))
-        block = self._rows.take(chosen, axis=0)
-        block += heads.repeat(lengths, axis=0)
+        if _are_long(heads, lengths):
+            edges, row = offsets(lengths), self._rows.strides[0]
+            data = self._rows.data.cast("B")
+            ends = (((shifts + end) * row).tolist() for end in (edges[:-1], edges[1:]))
+            block = _joined([data[first:stop] for first, stop in zip(*ends, strict=True)], heads)
+        else:
+            chosen = shifts.repeat(lengths)
+            chosen += np.arange(len(chosen))
+            block = self._rows.take(chosen, axis=0)
+        block += _repeated(heads, lengths)
         return block
 
 
@@ -177,6 +201,6 @@ class Ramp:
         return int(point.item(self.cut) - edges.item(0))
 
     def block(self, heads: Array, shifts: Array, lengths: Array) -> Array:
-        block = (heads + pack(shifts).astype(heads.dtype)[:, None] * self._step).repeat(lengths, axis=0)
+        block = _repeated(heads + pack(shifts).astype(heads.dtype)[:, None] * self._step, lengths)
         block += self._rows[: len(block)]
         return block

@@ -50,8 +50,16 @@ def independent_spaces(system: System) -> Iterator[tuple[Array, Space]]:
     if space := _closed_form(system):
         yield np.arange(len(system)), space
     else:
+        # Series wait until every part is known to be within the limits. A graph is built already, and takes memory.
+        waiting = []
         for variables, part in Split(system):
-            yield variables, _any_space(part)
+            space = _any_space(part)
+            if space.planned and space.work > _CHEAP_WORK:
+                waiting.append((variables, space))
+            else:
+                yield variables, space
+        while waiting:
+            yield waiting.pop()
 
 
 def _any_space(system: System) -> Space:

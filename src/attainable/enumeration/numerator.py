@@ -4,7 +4,7 @@ The count is the coefficient of ``z^total`` in ``prod(1 - z^(width + 1)) / (1 - 
 """
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -68,6 +68,13 @@ def binding_gaps(widths: Sequence[int], total: int) -> Counter[int]:
     return Counter(width + 1 for width in widths if width < total)
 
 
+def quotient_powers(widths: Sequence[int], total: int) -> Counter[int]:
+    """Return the power of each ``1 - z^gap`` in the whole series, with its denominator."""
+    powers = binding_gaps(widths, total)
+    powers[1] -= len(widths)
+    return powers
+
+
 def most_terms(powers: Counter[int], degree: int) -> tuple[int, int]:
     """Return bounds on the terms of a numerator, and on the terms that are formed on the way to it."""
     terms, formed, spacing = 1, 0, 0
@@ -82,55 +89,48 @@ def most_terms(powers: Counter[int], degree: int) -> tuple[int, int]:
     return terms, formed
 
 
-def weighing_cost(terms: int, total: int, order: int) -> int:
-    """Return the work of ``Terms.coefficient``."""
+def weighing_cost(terms: int, total: int, order: int, bits: int) -> int:
+    """Return the work of ``Terms.coefficient``, for coefficients of this many bits."""
     words = int(min(order, total) * math.log2(2 + (total + order) // max(1, min(order, total)))) // 30 + 1
     factors = min(order, total // terms + 1)
-    return terms * (20 + 2 * factors + words * min(words, factors + 20) // 40)
+    return terms * (20 + 2 * factors + words * (min(words, factors + 20) + bits // 30) // 40)
 
 
 class Numerator:
-    """The cheapest of three ways to expand the numerator: term by term, factor by factor, or by a recurrence."""
+    """The cheapest of three ways to count: expand the numerator term by term or densely, or run a recurrence."""
 
     def __init__(self, widths: Sequence[int], total: int) -> None:
         self._order, self._total = len(widths) - 1, total
         self._powers = powers = binding_gaps(widths, total)
+        self._quotient = quotient_powers(widths, total)
         terms, formed = most_terms(powers, total)
         factors = powers.total()
-        # The signs cancel: coefficients have about half the bits of their bound.
-        self._bits = min(factors, (total // min(powers, default=1)) * factors.bit_length()) + 1
-        bits = self._bits if series.dtype_of(self._bits) is not object else max(64, self._bits // 2)
+        bits = min(factors, (total // min(powers, default=1)) * factors.bit_length()) + 1
+        # The signs cancel, the more so the more different the gaps are.
+        bits = bits // min(len(powers) + (not powers), 2) + 1
+        weighing = weighing_cost(terms, total, self._order, bits)
         ways = []
-        if terms <= limits.SPARSE_TERMS and series.fits(0, series.footprint(min(formed, 4 * terms), bits)):
-            ways.append((_SPARSE_COST * series.cost(formed, max(64, bits)), self._sparse))
-        if powers and series.fits(0, 2 * series.footprint(total, bits)):
-            ways.append((series.cost(factors * total, bits), self._dense))
-            ways.append((series.recurrence_cost(powers, total + 1, bits), self._recurrent))
-        if not ways:
+        if terms <= limits.SPARSE_TERMS and series.fits(0, series.footprint(min(formed, 4 * terms), max(64, bits))):
+            ways.append((_SPARSE_COST * series.cost(formed, max(64, bits)) + weighing, self._sparse))
+        if powers and series.fits(0, 2 * series.footprint(total, max(64, 2 * bits))):
+            ways.append((series.limb_cost(factors, total, bits) + weighing, self._dense))
+        if powers:
+            work = series.recurrence_cost(self._quotient, total + 1, series.count_bits(widths, total))
+            ways.append((work, self._recurrent))
+        if not ways or not series.fits(min(work for work, _ in ways)):
             raise series.too_large()
-        self.work, self._expand = min(ways, key=lambda way: way[0])
-        self.work += weighing_cost(terms, total, self._order)
-        if not series.fits(self.work):
-            raise series.too_large()
+        self.work, self.count = min(ways, key=lambda way: way[0])
 
-    def count(self) -> int:
-        return self._expand().coefficient(self._total, self._order)
-
-    def _sparse(self) -> Terms:
+    def _sparse(self) -> int:
         terms = Terms.one(self._total)
         for gap, power in self._powers.most_common():
             terms = terms.times(gap, power)
-        return terms
+        return terms.coefficient(self._total, self._order)
 
-    def _dense(self) -> Terms:
-        result = np.ones(1, dtype=series.dtype_of(self._bits))
-        for gap in sorted(self._powers.elements()):
-            result = series.times(series.resized(result, min(len(result) + gap, self._total + 1)), gap)
-        return self._terms(result)
-
-    def _recurrent(self) -> Terms:
-        return self._terms(series.by_recurrence(self._powers, self._total + 1))
-
-    def _terms(self, dense: Array) -> Terms:
+    def _dense(self) -> int:
+        dense = series.by_limbs(self._powers.elements(), self._total + 1)
         exponents = np.flatnonzero(dense)
-        return Terms(exponents, dense[exponents], self._total)
+        return Terms(exponents, dense[exponents], self._total).coefficient(self._total, self._order)
+
+    def _recurrent(self) -> int:
+        return deque(series.by_recurrence(self._quotient, self._total + 1), maxlen=1)[0]

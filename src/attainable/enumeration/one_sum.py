@@ -13,6 +13,9 @@ from .numerator import Numerator
 from .space import Frame, OrderedSpace
 from .suffixes import Suffixes
 
+_FIRST_FREED = 8
+_MOST_FREED = 128
+
 
 class OneSum(OrderedSpace):
     """``least <= sum(y) <= most`` for ``0 <= y <= widths``, which must have a point.
@@ -20,6 +23,8 @@ class OneSum(OrderedSpace):
     A range of totals becomes one total by a last, hidden variable that takes up the difference. The space is its own
     tree: a node is what remains of the total, less the least that can remain on its level.
     """
+
+    planned = True
 
     def __init__(self, widths: Sequence[int], least: int, most: int) -> None:
         self._shown, self._total = len(widths), most
@@ -45,8 +50,30 @@ class OneSum(OrderedSpace):
     def count(self) -> int:
         return self._numerator.count()
 
+    def point(self, index: int) -> Array | None:
+        """The first points all begin with the same zeros, and counting what follows those is far less work."""
+        zeros, freed = min(self._ceilings.count(self._total) - 1, self._shown), _FIRST_FREED
+        while 2 * freed <= zeros and freed <= _MOST_FREED:
+            if index < (tail := self._after(zeros - freed)).count:
+                return pack([0] * (zeros - freed) + tail.unrank(pack([index]))[0].tolist())
+            freed *= 2
+        self._suffixes(1)  # a refusal must not wait for the count
+        return super().point(index)
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        self._suffixes(size)
+        return super().draw(size, rng)
+
+    def _after(self, zeros: int) -> "OneSum":
+        """Return the ways to go on after so many zeros."""
+        hidden = sum(self._widths[self._shown :])
+        return OneSum(self._widths[zeros : self._shown], self._total - hidden, self._total)
+
+    def _suffixes(self, size: int) -> Suffixes:
+        return Suffixes(self._widths, self._smaller, size)
+
     def unrank(self, ranks: Array) -> Array:
-        suffixes = Suffixes(self._widths, self._smaller, len(ranks))
+        suffixes = self._suffixes(len(ranks))
         if mirrored := self._slack < self._total:
             ranks = self.count - 1 - ranks.astype(dtype_for(self.count))
         ranks = ranks.astype(suffixes.dtype)
@@ -61,11 +88,14 @@ class OneSum(OrderedSpace):
 
     def rank(self, point: Array) -> int:
         values = self._completed(point).tolist()
+        zeros = next((i for i in range(self._shown) if values[i]), self._shown - 1)
+        if zeros >= _FIRST_FREED:
+            return self._after(zeros).rank(point[zeros:])
         if mirrored := self._slack < self._total:
             values = [width - value for width, value in zip(self._widths, values, strict=True)]
         left = np.full(1, self._smaller, dtype=dtype_for(self._smaller))
         before = 0
-        for value, suffix in zip(values, Suffixes(self._widths, self._smaller, 1).along(left), strict=False):
+        for value, suffix in zip(values, self._suffixes(1).along(left), strict=False):
             before += suffix.at(left).item() - suffix.at(left - value).item()
             left -= value
         return self.count - 1 - before if mirrored else before

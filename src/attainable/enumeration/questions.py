@@ -99,9 +99,9 @@ def unrank(problem: Problem, index: int) -> tuple[int, ...]:
         system = _finite(problem)
         with _within_limits(system, "rank"):
             ranking = Ranking(reduce(system))
-            if index >= ranking.count:
+            if (point := ranking.point(index)) is None:
                 raise InputError(f"index must be below {number(ranking.count)}, the count, not {number(index)}")
-            return tuple(ranking.unrank(index)[: len(problem)].tolist())
+            return tuple(point[: len(problem)].tolist())
 
 
 def sample(problem: Problem, size: int, *, rng: Any = None) -> Array:
@@ -129,7 +129,7 @@ def sample(problem: Problem, size: int, *, rng: Any = None) -> Array:
 
 
 def listed(problem: Problem, size: int, start: Any, stop: Any) -> Iterator[Array]:
-    """Return blocks of int64 or of Python integers. Whatever can be refused is refused before the first is asked for."""
+    """Return blocks of int64 or of Python integers. Any refusal comes before the first is asked for."""
     start = inputs.natural(start, "start")
     wanted = None if stop is None else inputs.natural(stop, "stop") - start
     try:
@@ -141,9 +141,8 @@ def listed(problem: Problem, size: int, start: Any, stop: Any) -> Iterator[Array
         first, skipped = None, 0
         if start:
             try:
-                if start >= ranking.count:
+                if (first := ranking.point(start)) is None:
                     return iter(())
-                first = ranking.unrank(start)
             except LimitError as error:
                 if start > limits.SKIPPED_POINTS:
                     raise LimitError(

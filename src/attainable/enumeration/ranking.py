@@ -7,12 +7,14 @@ import numpy as np
 
 from ..model import limits
 from ..model.errors import LimitError, NoPoint
+from ..model.forest import as_forest
 from ..model.integers import Array, exact_product, pack
 from ..model.reduction import Reduction
 from ..model.structure import Split
 from ..model.system import System
+from .consecutive import Consecutive, is_consecutive
 from .methods import count_points, independent_spaces, ordered_space
-from .space import OrderedSpace
+from .space import OrderedSpace, RankedSpace
 
 _COUNT_COST = 20_000  # recognising a part, before any of it is counted
 
@@ -27,8 +29,12 @@ class Ranking:
             self.ordered = ordered_space(reduction.system, limits.GRAPH_SIZE)
 
     @cached_property
-    def _method(self) -> "OrderedSpace | Recounting":
-        return self.ordered or Recounting(self._reduction.system)
+    def _method(self) -> RankedSpace:
+        system = self._reduction.system
+        if not self.ordered and (forest := as_forest(system)) and is_consecutive(forest):
+            with contextlib.suppress(LimitError):
+                return Consecutive(forest)
+        return self.ordered or Recounting(system)
 
     @property
     def count(self) -> int:
@@ -37,11 +43,12 @@ class Ranking:
     def rank(self, point: Array) -> int:
         return self._method.rank(self._reduction.reduce(point))
 
-    def unrank(self, index: int) -> Array:
-        return pack(self._reduction.restore(self._method.unrank(pack([index]))[0]))
+    def point(self, index: int) -> Array | None:
+        found = self._method.point(index)
+        return None if found is None else pack(self._reduction.restore(found))
 
 
-class Recounting:
+class Recounting(RankedSpace):
     """Ranks from counts alone: the points before x are, over all i, those that share x[:i] and are less at i."""
 
     def __init__(self, system: System) -> None:
@@ -58,9 +65,12 @@ class Recounting:
             if work > limits.SERIES_WORK:
                 raise LimitError(f"counting again for each variable takes more than {limits.SERIES_WORK:,} additions")
             self._counts.append(space.count)
-        self.count = exact_product(self._counts)
         if not self.count:
             raise NoPoint
+
+    @cached_property
+    def count(self) -> int:
+        return exact_product(self._counts)
 
     def rank(self, point: Array) -> int:
         parts, counts, total, before = list(self._parts), list(self._counts), self.count, 0

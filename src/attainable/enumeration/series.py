@@ -1,8 +1,9 @@
 """Exact power series, cut at some degree, as arrays of coefficients; and what working with them costs."""
 
 import decimal
+import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from ..model.errors import LimitError
 from ..model.integers import Array, magnitude, offsets
 
 _WORD = 62
+_LIMB = 32
 _STEP_COST = 100  # the calls into numpy that one turn of a Python loop makes
-_SHORT = 16  # a factor this short is cheaper to multiply term by term
 _EXACT = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX, traps=[decimal.Inexact])
 
 
@@ -85,8 +86,8 @@ def recurrence_cost(powers: Mapping[int, int], length: int, bits: int) -> int:
     return length * _STEP_COST + cost(3 * length * len(powers), max(bits, _WORD + 1))
 
 
-def by_recurrence(powers: Mapping[int, int], length: int) -> Array:
-    """Return the product of ``(1 - z^gap)^power``, at a cost that does not depend on the powers.
+def by_recurrence(powers: Mapping[int, int], length: int) -> Iterator[int]:
+    """Yield the coefficients of the product of ``(1 - z^gap)^power``, at a cost that does not depend on the powers.
 
     The logarithmic derivative gives ``k * f[k] = -sum(gap * power * (f[k - gap] + f[k - 2 * gap] + ...))``. Each gap
     keeps its inner sums in a ring, one for each remainder of k.
@@ -96,24 +97,68 @@ def by_recurrence(powers: Mapping[int, int], length: int) -> Array:
     starts = offsets(gaps)
     rings, starts = np.zeros(starts[-1], dtype=object), starts[:-1]
     rings[starts] = 1
-    series = np.ones(length, dtype=object)
+    latest = np.ones(1, dtype=object)
+    yield 1
     for k in range(1, length):
         slots = starts + k % gaps
         sums = rings[slots]
-        series[k] = factors.dot(sums) // k
-        rings[slots] = sums + series[k : k + 1]
-    return series
+        latest[0] = factors.dot(sums) // k
+        rings[slots] = sums + latest
+        yield latest[0]
 
 
-def product_cost(left: int, right: int, bits: int) -> int:
-    packed = (left + right) * (12 + bits + bits * bits // 4000)
-    return min(packed, cost(2 * left * right, bits)) if min(left, right) <= _SHORT or bits <= _WORD else packed
+def by_limbs(gaps: Iterable[int], length: int) -> Array:
+    """Return the product of ``1 - z^gap`` over the gaps.
+
+    Row j holds the j-th limb of every coefficient, so numpy subtracts them all at once. A factor at most doubles a
+    limb, so the carries can wait for many factors.
+    """
+    limbs = np.ones((1, 1), dtype=np.int64)
+    pending = sorted(gaps)
+    while pending:
+        batch, pending = pending[: _WORD - _LIMB - 1], pending[_WORD - _LIMB - 1 :]
+        used = limbs.shape[1]
+        limbs = np.pad(limbs, ((0, 1), (0, min(sum(batch), length - used))))
+        for row in limbs[:-1]:
+            source, target = row, row.copy()
+            for gap in batch:
+                target[:gap] = source[:gap]
+                np.subtract(source[gap:], source[:-gap], out=target[gap:])
+                source, target = target, source
+            row[:] = source
+        # Limbs are signed, so that a short negative number leaves the high rows empty.
+        for low, high in itertools.pairwise(limbs):
+            carry = (low + 2 ** (_LIMB - 1)) >> _LIMB
+            low -= carry << _LIMB
+            high += carry
+        if not limbs[-1].any():
+            limbs = limbs[:-1]
+    bias = int.from_bytes(b"\0\0\0\x80" * len(limbs), "little")
+    packed = np.ascontiguousarray((limbs + 2 ** (_LIMB - 1)).T, dtype="<u4").view(f"V{4 * len(limbs)}")
+    return np.array([int.from_bytes(data, "little") - bias for data in packed.ravel().tolist()], dtype=object)
+
+
+def limb_cost(factors: int, length: int, bits: int) -> int:
+    return (bits // _LIMB + 1) * factors * (length // 50 + _STEP_COST // 2) + 5 * length
+
+
+def product_cost(left: int, right: int, left_bits: int, right_bits: int) -> int:
+    """Return the work of ``product`` for factors of these lengths."""
+    return min(_product_costs(left, right, left_bits, right_bits))
+
+
+def _product_costs(left: int, right: int, left_bits: int, right_bits: int) -> tuple[int, int]:
+    bits = left_bits + right_bits
+    direct = cost(2 * left * right, bits) + left * right * left_bits * right_bits // 30_000
+    return direct, (left + right) * (12 + bits + bits * bits // 4000)
 
 
 def product(left: Array, right: Array, length: int, bits: int) -> Array:
     """Multiply two series that have no negative coefficient, where the result has at most ``bits`` bits."""
     left, right = left[:length].astype(dtype_of(bits)), right[:length].astype(dtype_of(bits))
-    if product_cost(len(left), len(right), bits) == cost(2 * len(left) * len(right), bits):
+    short = min(magnitude(left), magnitude(right)).bit_length()
+    direct, by_packing = _product_costs(len(left), len(right), short, bits - short)
+    if direct <= by_packing:
         return np.convolve(left, right)[:length]
     # Kronecker substitution, in base ten because Decimal multiplies long numbers in nearly linear time.
     places = len(digits(max(1, magnitude(left)) * max(1, magnitude(right)) * min(len(left), len(right))))

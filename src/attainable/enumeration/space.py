@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model import limits
-from ..model.integers import Array, dtype_for, magnitude
+from ..model.integers import Array, dtype_for, magnitude, pack
 from ..model.reduction import Reduction
 from .draws import below
 
@@ -45,6 +45,8 @@ class Frame:
 class Space:
     """The points of a reduced system, numbered from 0 in some order."""
 
+    planned = False  # whether the work is known before it is done
+
     @property
     def count(self) -> int:
         raise NotImplementedError
@@ -63,11 +65,19 @@ class Space:
         return self.unrank(below(self.count, size, rng))
 
 
-class OrderedSpace(Space):
-    """A space that is numbered in lexicographic order, and can be listed."""
+class RankedSpace(Space):
+    """A space that is numbered in lexicographic order."""
 
     def rank(self, point: Array) -> int:
         raise NotImplementedError
+
+    def point(self, index: int) -> Array | None:
+        """Return the point of this rank, if there are so many."""
+        return self.unrank(pack([index]))[0] if index < self.count else None
+
+
+class OrderedSpace(RankedSpace):
+    """A ranked space that can be listed."""
 
     def blocks(self, frame: Frame, size: int, first: Array | None) -> Iterator[Array]:
         """Yield the points from ``first`` on, or all of them, in new arrays of at most ``size`` rows."""
@@ -79,6 +89,7 @@ class Image(Space):
 
     def __init__(self, space: Space, function: Callable[[Array], Array]) -> None:
         self._space, self._function = space, function
+        self.planned = space.planned
 
     @property
     def count(self) -> int:

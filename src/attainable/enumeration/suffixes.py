@@ -1,14 +1,15 @@
 """How many ways the later variables of a sum have to stay within what is left. Ranks are differences of these."""
 
+import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..model import limits
 from ..model.integers import Array
 from . import series
-from .numerator import Terms, binding_gaps, most_terms, weighing_cost
+from .numerator import Terms, binding_gaps, most_terms, quotient_powers, weighing_cost
 
 _POLYNOMIAL_ORDER = 40  # up to here the pieces of a sparse count are worth writing out as polynomials
 
@@ -35,18 +36,20 @@ class Suffix:
 
 
 class DenseSuffix(Suffix):
-    def __init__(self, table: Array, weight: int, width: int) -> None:
-        self._table, self.weight, self.width = table, weight, width
+    """A table that begins at the sum ``first``. Only differences are used, so what lies below may be left out."""
+
+    def __init__(self, table: Array, weight: int, width: int, first: int = 0) -> None:
+        self._table, self.weight, self.width, self._first = table, weight, width, first
 
     def at(self, left: Array) -> Array:
-        return self._table[left]
+        return self._table[left - self._first]
 
     def choose(self, left: Array, ranks: Array) -> tuple[Array, Array]:
         if self.weight > 1:
             return super().choose(left, ranks)
-        wanted = self._table[left] - ranks
+        wanted = self.at(left) - ranks
         rest = self._table.searchsorted(wanted)
-        return left - rest, self._table[rest] - wanted
+        return left - self._first - rest, self._table[rest] - wanted
 
 
 class Peeling:
@@ -90,50 +93,81 @@ class PolynomialSuffix(Suffix):
 
 
 class Suffixes:
-    """The suffixes of one plain sum, for a batch of ``size`` points, from a dense series or from sparse numerators."""
+    """The suffixes of one plain sum, for a batch of ``size`` points, by the cheapest of three ways.
+
+    ``along(left)`` yields the suffix after each variable but the last. The caller keeps ``left`` up to date.
+    """
 
     def __init__(self, widths: Sequence[int], total: int, size: int) -> None:
         self._widths, self._total = widths, total
-        self._bits = bits = series.count_bits(widths, total)
-        self._powers = binding_gaps(widths, total)
-        n = len(widths)
-        terms, _ = most_terms(self._powers, total)
-        self._powers[1] -= n
-        self._by_variables = series.cost(2 * n * total, bits)
-        self._by_recurrence = series.recurrence_cost(self._powers, total + 1, bits)
-        dense = min(self._by_variables, self._by_recurrence) + series.cost(n * total, bits // 2 + 31)
+        self._bits = series.count_bits(widths, total)
+        self._polynomial = len(widths) <= _POLYNOMIAL_ORDER
+        self._stretch = 1
+        ways = [
+            (self._peeling_cost(), self._from_series),
+            (self._stretches_cost(size), self._from_stretches),
+            (self._sparse_cost(size), self._from_numerators),
+        ]
+        affordable = [(work, way) for work, way in ways if work is not None]
+        if not affordable:
+            raise series.too_large()
+        self.along = min(affordable, key=lambda way: way[0])[1]
+        self.dtype = series.dtype_of(self._bits) if self.along == self._from_series else object
+
+    def _peeling_cost(self) -> int | None:
+        additions, bits = len(self._widths) * self._total, self._bits
+        work = series.cost(2 * additions, (bits + 63) // 2)
+        return work if series.fits(work, 3 * series.footprint(self._total, bits)) else None
+
+    def _stretches_cost(self, size: int) -> int | None:
+        """Longer stretches need fewer recurrences and longer tables; choose the length that balances the two."""
+        n, bits = len(self._widths), max(64, self._bits // 2)
+        width = sum(self._widths) // n + 1
+        recurrence = series.recurrence_cost(quotient_powers(self._widths, self._total), self._total // 2, bits)
+        if not series.fits(recurrence):
+            return None
+        spread = (size > 1) * math.isqrt(n) * width
+        self._stretch = min(n, math.isqrt(recurrence // series.cost(2 * width, bits)) + 1)
+        while self._stretch > 1 and not series.fits(0, 4 * series.footprint(self._stretch**2 * width, 2 * bits)):
+            self._stretch //= 2
+        length = min(self._total, self._stretch * width + spread)
+        work = (n // self._stretch + 1) * recurrence + series.cost(2 * n * length, bits)
+        return work if series.fits(work, series.footprint(self._stretch * length, 2 * bits)) else None
+
+    def _sparse_cost(self, size: int) -> int | None:
+        n, total = len(self._widths), self._total
+        terms, _ = most_terms(binding_gaps(self._widths, total), total)
         # A numerator's terms about double with each variable, unless they fill their range.
         stored = min(n * terms, 2 * terms + n if terms >= 2 ** min(n, 60) // 2 else n * terms)
-        self._polynomial = n <= _POLYNOMIAL_ORDER
-        steps = max(widths).bit_length() + 2
+        steps = max(self._widths).bit_length() + 2
         if self._polynomial:
-            sparse, each = stored * n * n, steps * n * n
+            work, each = stored * n * n, steps * n * n
         else:
-            sparse, each = stored * 10, steps * n * weighing_cost(terms, total, n) // 3
-        self._dense = series.fits(dense, 3 * series.footprint(total, bits))
-        memory = series.footprint(terms * n * 2 * self._polynomial + stored, max(64, bits))
-        if terms <= limits.SPARSE_TERMS and series.fits(sparse + each, memory):
-            self._dense = self._dense and dense <= sparse + size * each
-        elif not self._dense:
-            raise series.too_large()
-        self.work = dense if self._dense else sparse + size * each
-        self.dtype = series.dtype_of(bits) if self._dense else object
-
-    def along(self, left: Array) -> Iterable[Suffix]:
-        """Yield the suffix after each variable but the last. The caller keeps ``left`` up to date."""
-        return self._from_series(left) if self._dense else self._from_numerators()
+            work, each = stored * 10, steps * n * weighing_cost(terms, total, n, n) // 3
+        memory = series.footprint(terms * n * 2 * self._polynomial + stored, max(64, self._bits))
+        return work + size * each if terms <= limits.SPARSE_TERMS and series.fits(work + each, memory) else None
 
     def _from_series(self, left: Array) -> Iterator[Suffix]:
-        if self._by_recurrence < self._by_variables:
-            counts = series.by_recurrence(self._powers, self._total + 1).astype(self.dtype)
-        else:
-            variables = ((1, width) for width in sorted(self._widths))
-            counts = series.with_variables(np.ones(1, dtype=self.dtype), variables, self._total + 1)
-        peeling = Peeling(counts)
+        variables = ((1, width) for width in sorted(self._widths))
+        peeling = Peeling(series.with_variables(np.ones(1, dtype=self.dtype), variables, self._total + 1))
         for width in self._widths[:-1]:
             yield peeling.without(1, width, int(left.max()))
 
-    def _from_numerators(self) -> Iterator[Suffix]:
+    def _from_stretches(self, left: Array) -> Iterator[Suffix]:
+        """A stretch of variables takes at most its widths, so it needs only that window of the series after it."""
+        for start in range(0, len(self._widths) - 1, self._stretch):
+            stop = min(start + self._stretch, len(self._widths) - 1)
+            first, last = max(0, int(left.min()) - sum(self._widths[start:stop])), int(left.max())
+            later = series.by_recurrence(quotient_powers(self._widths[stop:], last), last + 1)
+            counts, suffixes = np.fromiter(itertools.islice(later, first, None), object), []
+            for width in reversed(self._widths[start:stop]):
+                table = counts.cumsum()
+                suffixes.append(DenseSuffix(table, 1, width, first))
+                counts = series.times(table, width + 1)
+            while suffixes:
+                yield suffixes.pop()
+
+    def _from_numerators(self, left: Array) -> Iterator[Suffix]:
         numerators = [Terms.one(self._total)]
         for width in reversed(self._widths[1:]):
             numerators.append(numerators[-1].times(width + 1, 1))

@@ -8,13 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.effort import Effort
-from ..model.errors import LimitError, NoPoint
-from ..model.integers import Array, assigned, pack
+from ..model.errors import LimitError
+from ..model.integers import Array, assigned
 from ..model.reduction import Reduction, reduce
 from ..model.system import System
-from ..tightening.engine import find_point
 from ..tightening.propagation import propagate
+from .least import first_point
 from .methods import ordered_space
 from .space import Frame, OrderedSpace
 
@@ -26,7 +25,7 @@ _Window = tuple[Reduction, OrderedSpace]
 
 def list_windows(system: System, width: int, size: int, first: Array | None) -> Iterator[Array]:
     """Yield the first ``width`` variables of the points of a finite system, from ``first`` on or all of them."""
-    point, level = _least(system) if first is None else first, 0
+    point, level = first_point(system) if first is None else first, 0
     while point is not None:
         (reduction, space), level, last = _widest(system, point, level)
         yield from space.blocks(Frame.of(reduction, width), size, reduction.reduce(point))
@@ -66,43 +65,7 @@ def _successor(system: System, point: Array, level: int) -> tuple[Array | None, 
     """Return the first point after all that begin with ``point[: level + 1]``, and where it first differs."""
     for changed in np.flatnonzero(point[: level + 1] < system.upper[: level + 1])[::-1].tolist():
         later = system.with_prefix(point[:changed])
-        found = _least(later.restricted(changed, point.item(changed) + 1, system.upper.item(changed)))
+        found = first_point(later.restricted(changed, point.item(changed) + 1, system.upper.item(changed)))
         if found is not None:
             return found, changed
     return None, 0
-
-
-def _least(system: System) -> Array | None:
-    """Return the first point in lexicographic order, if there is one.
-
-    Invariant: that point lies in ``system``, and so does ``point``. Ever longer runs of variables are tried at their
-    lower bounds, and where a single one fails its bound is raised by bisection.
-    """
-    if not (found := _feasible(system)):
-        return None
-    (system, point), stride = found, 1
-    while len(above := np.flatnonzero(point != system.lower)):
-        level = int(above[0])
-        if found := _feasible(system.with_prefix(system.lower[: level + stride])):
-            (system, point), stride = found, 2 * stride
-        elif stride > 1:
-            stride //= 2
-        else:
-            system, low = system.with_prefix(point[:level]), system.lower.item(level) + 1
-            while low < point.item(level):
-                middle = (low + point.item(level) - 1) // 2
-                if found := _feasible(system.restricted(level, low, middle)):
-                    point = found[1]
-                else:
-                    low = middle + 1
-            system = propagate(system.with_prefix(point[: level + 1]))
-    return point
-
-
-def _feasible(system: System) -> tuple[System, Array] | None:
-    """Return the system with a narrower box and one of its points, if it has any."""
-    try:
-        system = propagate(system.snapped())
-        return system, pack(find_point(system, Effort()))
-    except NoPoint:
-        return None
