@@ -4,6 +4,7 @@ Up to ortools 9.14 ``model.proto`` is a protobuf message. From 9.15 it wraps a C
 which reading the wrong field changes the model, so everything is read from a message.
 """
 
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -13,14 +14,30 @@ from google.protobuf.message import DecodeError, Message
 from ortools.sat import cp_model_pb2
 from ortools.sat.python import cp_model
 
-from ..model.errors import InputError
+from ..model.errors import InputError, LimitError
 
+_REASON_LENGTH = 200
+_TOO_LARGE = re.compile("overflow|int64|too large", re.IGNORECASE)
 _LONG_TEXT = 100_000  # the wrapper parses far faster, but prints its complaints instead of raising them
 
 
 def check_model(model: Any) -> None:
     if not isinstance(model, cp_model.CpModel):
         raise InputError(f"expected a CpModel, not {type(model).__name__}")
+
+
+def why_invalid(model: Any) -> str:
+    """Return the start of CP-SAT's reason for refusing the model, or nothing if it accepts it."""
+    return " ".join(model.validate().split())[:_REASON_LENGTH]
+
+
+def check_solvable(model: Any) -> None:
+    """Raise ``LimitError`` if the model's numbers are too large for CP-SAT, and ``InputError`` for another fault."""
+    reason = why_invalid(model)
+    if _TOO_LARGE.search(reason):
+        raise LimitError(f"CP-SAT refuses the model ({reason}); use larger units or narrower bounds")
+    if reason:
+        raise InputError(f"CP-SAT refuses the model: {reason}")
 
 
 def is_message(proto: Any) -> bool:

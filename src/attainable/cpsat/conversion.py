@@ -4,23 +4,27 @@ import itertools
 from collections.abc import Iterable
 from typing import Any
 
-from ..backend.model_files import check_model
+from ..backend.model_files import check_model, check_solvable
 from ..backend.reading import read_model
-from ..backend.solving import add_system
+from ..backend.solving import add_system, new_model
 from ..model.effort import Effort
 from ..model.errors import InputError
 from ..model.group import Group
+from ..model.integers import magnitude
 from ..model.problem import Problem, namer, row_names
 from ..tightening.conflict import explaining
 from ..tightening.enclosure import finite_system
 from ..tightening.engine import attainable_box
 from .extraction import relaxation_row_names, row_values, variable_values
 
+_SAFE_MAGNITUDE = 2**16  # below this no sum that fits in memory is too large for CP-SAT
+
 
 def add_problem(model: Any, problem: Problem) -> list[Any]:
     """Add the problem's variables, with tightened bounds, and its constraints to a ``CpModel``; return the variables.
 
     It does not search, so bounds that are hard to prove stay valid but wider than those of ``attainable.bounds``.
+    Numbers that CP-SAT would refuse even after tightening are a ``LimitError``.
 
     >>> from ortools.sat.python import cp_model
     >>> from attainable import cpsat
@@ -34,6 +38,10 @@ def add_problem(model: Any, problem: Problem) -> list[Any]:
         system = finite_system(problem, Effort().quick())
         box = attainable_box(system, Effort().quick())
         system = system.within(box.lower, box.upper).snapped().computable()
+    if system.values or magnitude(system.lower, system.upper, system.rows.weights) > _SAFE_MAGNITUDE:
+        trial = new_model()  # a refusal must leave the caller's model as it was
+        add_system(trial, system)
+        check_solvable(trial)
     names = list(map(namer(problem), range(len(system))))
     return add_system(model, system, names, row_names(problem))[: len(problem)]
 
@@ -57,7 +65,7 @@ def to_problem(model: Any) -> Problem:
             f"constraint {repr(name) if name else index} ({kind}) is not an unconditional linear constraint, so the "
             "model is no Problem; tighten and cpsat.bounds take any model"
         )
-    rows, sums, labels = data.rows, row_values(data), _unique(relaxation_row_names(data))
+    rows, sums, labels = data.rows, row_values(data), unique_names(relaxation_row_names(data))
     columns, weights, starts = rows.columns.tolist(), rows.weights.tolist(), rows.starts.tolist()
     groups = []
     for row, (least, most) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)):
@@ -70,12 +78,12 @@ def to_problem(model: Any) -> Problem:
         whole = groups.pop()
         total, terms = (whole.lower, whole.upper), dict(zip(whole.members, whole.weights or (), strict=False))
         weighting = [terms.get(variable, 1) for variable in range(len(data))]
-    names = _unique(map(data.name, range(len(data))))
+    names = unique_names(map(data.name, range(len(data))))
     values = variable_values(data)
     return Problem(total, data.lower, data.upper, names=names, weights=weighting, values=values, groups=groups)
 
 
-def _unique(names: Iterable[str]) -> list[str]:
+def unique_names(names: Iterable[str]) -> list[str]:
     """Tell repeated names apart as ``name``, ``name#2``, ``name#3`` and so on."""
     result = list(names)
     taken, times = set(result), dict.fromkeys(result, 0)

@@ -3,12 +3,14 @@
 import numpy as np
 
 from ..backend.model_data import ModelData
+from ..model import limits
 from ..model.effort import Effort
+from ..model.integers import magnitude
 from ..model.system import System
 from ..tightening.box import Box
 from ..tightening.engine import attainable_box
 from ..tightening.propagation import narrowed, propagate
-from .definitions import apply_definitions
+from .definitions import apply_definitions, sweep_rows
 
 _EXACT_ROUNDS = 3
 _FREE_PASSES = 2  # made whatever the budget, since a model may be invalid without them
@@ -25,7 +27,7 @@ def narrow(data: ModelData, system: System, effort: Effort) -> Box:
         methods += box.method.split(" + ")
         system = system.within(box.lower, box.upper)
         if not box.exact.all():
-            system = propagate(system)  # the engine leaves a part untouched once its budget is spent
+            system = _through_rows(system, pass_budget)  # the engine leaves a part untouched once its budget is spent
         if not data.others:
             return Box(system.lower, system.upper, box.exact, box.method)
         if (narrower := _through_definitions(data, system, pass_budget)) is system:
@@ -33,6 +35,17 @@ def narrow(data: ModelData, system: System, effort: Effort) -> Box:
         system = narrower
         methods.append("propagation")
     return Box.unproved(system.lower, system.upper, " + ".join(dict.fromkeys(methods)))
+
+
+def _through_rows(system: System, effort: Effort) -> System:
+    """Propagate, and follow long chains of rows if the budget allows or CP-SAT might refuse the bounds."""
+    system = propagate(system)
+    if narrowed(system) is None or effort.expired:
+        return system
+    large = magnitude(system.lower, system.upper) * len(system) > limits.SOLVER_MAGNITUDE
+    if large or effort.spend(_TERM_WORK * len(system.rows.columns)):
+        return propagate(system.within(*sweep_rows(system.rows, system.lower, system.upper)))
+    return system
 
 
 def _through_definitions(data: ModelData, system: System, effort: Effort) -> System:

@@ -14,11 +14,11 @@ from ..optimization.amounts import is_float, total
 from ..optimization.costs import Costs, tabulate
 from ..optimization.found import GRACE_SECONDS
 from ..optimization.objectives import Bottleneck, Linear, Separable
-from .conversion import _unique
+from .conversion import unique_names
 from .costing import Costed, narrowed_relaxation, values_of, written
 from .infeasibility import explaining_model
 from .optima import Search
-from .ranges import _read_queries
+from .ranges import read_queries
 
 
 def add_objective(model: Any, variables: Any, objective: Linear | Separable) -> Any:
@@ -38,8 +38,8 @@ def add_objective(model: Any, variables: Any, objective: Linear | Separable) -> 
     if not isinstance(objective, Linear | Separable):
         raise InputError(f"the objective must be a Linear or a Separable, not {inputs.shown(objective)}")
     data = read_model(model)
-    expressions, labels = _read_queries(variables, data)
-    names, terms = _unique(labels), [written(model, expression) for expression in expressions]
+    expressions, labels = read_queries(variables, data)
+    names, terms = unique_names(labels), [written(model, expression) for expression in expressions]
     if (coefficients := Costs(objective, names).coefficients) is not None:
         _check_room([coefficients])
         return encoding.total([factor * term for factor, term in zip(coefficients.tolist(), terms, strict=True)])
@@ -119,10 +119,10 @@ def _optimum(model: Any, variables: Any, objective: Any, sign: int, effort: Effo
         )
     workers = None if workers is None else inputs.natural(workers, "workers", 1)
     data = read_model(model).assumed()
-    expressions, labels = _read_queries(variables, data)
+    expressions, labels = read_queries(variables, data)
     if isinstance(objective, Bottleneck) and not expressions:
         raise InputError("a Bottleneck needs at least one variable")
-    costs = Costs(objective, _unique(labels))
+    costs = Costs(objective, unique_names(labels))
     with explaining_model(model, data, effort):
         costed = Costed.of(model, data, expressions, effort)
         try:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..backend import editing
 from ..backend.model_data import Expression, ModelData
+from ..backend.model_files import check_solvable
 from ..backend.reading import is_expression, read_expression, read_model
 from ..model import inputs
 from ..model.effort import Effort
@@ -47,7 +48,7 @@ def bounds(model: Any, variables: Any = None, *, time_limit: float | None = None
         with explaining_model(model, data, effort):
             box = attained(model, data, np.arange(len(data)), [], effort)
         return Bounds(box.lower, box.upper, box.exact, box.method, [data.name(i) for i in range(len(data))])
-    expressions, names = _read_queries(variables, data)
+    expressions, names = read_queries(variables, data)
     # A multiple of one variable has that variable's range. Any other expression gets a variable of its own.
     sums = [expression for expression in expressions if len(expression.terms) != 1]
     added = iter(range(len(data), len(data) + len(sums)))
@@ -61,7 +62,7 @@ def bounds(model: Any, variables: Any = None, *, time_limit: float | None = None
     return Bounds(pack(lower + shifts), pack(upper + shifts), box.exact[position], box.method, names)
 
 
-def _read_queries(variables: Any, data: ModelData) -> tuple[list[Expression], list[str]]:
+def read_queries(variables: Any, data: ModelData) -> tuple[list[Expression], list[str]]:
     if inputs.is_labelled(variables):
         pairs = list(variables.items())
     elif is_expression(variables):
@@ -116,6 +117,7 @@ def searched(
         targets = editing.variables_at(clone, unproved[unproved < len(data)].tolist())
         for i in unproved[unproved >= len(data)].tolist():
             targets.append(editing.add_sum(clone, sums[i - len(system)].terms, box.lower.item(i), box.upper.item(i)))
+        check_solvable(clone)
         found = probe(clone, targets, box.lower[unproved], box.upper[unproved], effort)
     except LimitError:
         if data.others:

@@ -9,10 +9,11 @@ import numpy as np
 
 from ..backend.editing import narrowed_clone
 from ..backend.model_data import ModelData
+from ..backend.model_files import why_invalid
 from ..backend.reading import read_model
-from ..model.display import Displayed, Table, span
+from ..model.display import Displayed, Table, one_line, span
 from ..model.effort import Effort
-from ..model.errors import LimitError
+from ..model.errors import InputError, LimitError
 from ..tightening.box import Box
 from ..tightening.engine import attainable_box
 from .extraction import linear_relaxation
@@ -71,7 +72,8 @@ class Tightening(Displayed):
             f"Narrowed {len(self._changed):,} of {len(self._data):,} variables. {proof} Method: {self._box.method}"
         )
         tables = [Table(["variable", "before", "after"], len(self._changed), row)] if len(self._changed) else []
-        return [*tables, summary]
+        refusal = why_invalid(self.model)
+        return [*tables, summary, *([f"CP-SAT still refuses the model: {one_line(refusal)}"] if refusal else [])]
 
 
 def tighten(model: Any, *, time_limit: float | None = None) -> Tightening:
@@ -97,7 +99,7 @@ def tighten(model: Any, *, time_limit: float | None = None) -> Tightening:
             if not data.others:
                 box = attainable_box(system.within(box.lower, box.upper), effort)
             else:
-                with contextlib.suppress(LimitError):  # CP-SAT refuses the model even now
+                with contextlib.suppress(LimitError, InputError):  # CP-SAT refuses the model even now
                     box = searched(model, data, system, box, np.arange(len(data)), [], effort)
     box = Box(box.lower[own], box.upper[own], box.exact[own], box.method)
     return Tightening(narrowed_clone(model, data, box.lower, box.upper), data, box)
