@@ -1,11 +1,15 @@
 """Attainable bounds against numpy, CP-SAT's presolve, and two CP-SAT solves for each variable."""
 
+from itertools import chain
+
 import numpy as np
 
 import attainable as at
 
 from .measure import Figure, peak_bytes, seconds, speedup, timed
 from .peers import plain_model, presolve, presolved_ranges, solved_ranges
+
+SOLVE_SECONDS = 2
 
 
 def ranges(found):
@@ -44,28 +48,34 @@ def single_problem():
 
 def against_solves(work, problems, target):
     """Add up the times over several seeds, and count the ranges that presolve alone gets exactly."""
-    ours = theirs = exact = size = 0
+    ours = theirs = exact = size = unproved = 0
     for problem in problems:
         model, variables = plain_model(problem)
         time, found = timed(lambda problem=problem: at.bounds(problem))
         ours += time
-        time, expected = solved_ranges(model, variables)
+        time, expected = solved_ranges(model, variables, SOLVE_SECONDS)
         theirs += time
-        assert ranges(found) == expected
-        exact += sum(pair == true for pair, true in zip(presolved_ranges(presolve(model)), expected, strict=True))
+        ends = list(zip(chain(*ranges(found)), chain(*expected), strict=True))
+        assert found.exact.all()
+        assert all(end in (own, None) for own, end in ends)
+        unproved += sum(end is None for _, end in ends)
+        exact += sum(pair == true for pair, true in zip(presolved_ranges(presolve(model)), ranges(found), strict=True))
         size += len(problem)
     figure = speedup(work, "2n solves", ours, theirs, target)
     figure.detail += f"; presolve alone gets {exact:,} of {size:,} ranges"
+    figure.detail += f"; {unproved} solves stopped at {SOLVE_SECONDS} s" * bool(unproved)
     return figure
 
 
 def sparse_table(seed):
+    """Cell values are skewed, as in business statistics, and each is known beforehand to within a factor of 2."""
     random = np.random.default_rng(seed)
     cells = np.argwhere(random.random((100, 100)) < 0.1)
-    values = random.geometric(0.1, len(cells)) - 1
+    values = random.lognormal(3, 2, len(cells)).astype(int) + 1
     lines = [np.flatnonzero(cells[:, axis] == line) for axis in (0, 1) for line in range(100)]
-    groups = [at.Group(line, total=values[line].sum()) for line in lines]
-    return at.Problem(None, 0, values + random.integers(1, 100, len(cells)), groups=groups)
+    return at.Problem(
+        None, values // 2, 2 * values, groups=[at.Group(line, total=values[line].sum()) for line in lines]
+    )
 
 
 def weighted_sum(seed, share):
@@ -73,14 +83,24 @@ def weighted_sum(seed, share):
     return at.Problem(int(share * 50 * weights.sum()), 0, 50, weights=weights)
 
 
-def crossing_sums(seed):
+def crossing_sums(seed, top, spare):
+    """Each sum has 30 of the variables, and lies within ``spare`` of its value at a point in 0..top."""
     random = np.random.default_rng(seed)
-    point = random.integers(0, 21, 40)
+    point = random.integers(0, top + 1, 40)
     groups = []
     for _ in range(3):
         members, weights = random.choice(40, 30, replace=False), random.integers(1, 20, 30)
-        groups.append(at.Group(members, total=weights @ point[members], weights=weights))
+        value = weights @ point[members]
+        groups.append(at.Group(members, value - spare, value + spare, weights=weights))
     return at.Problem(None, 0, [20] * 40, groups=groups)
+
+
+def capped_groups(size):
+    """Groups of ten under one total, each capped at 60% of what its members could take."""
+    upper = np.random.default_rng(0).integers(1, 100, size)
+    caps = (upper.reshape(-1, 10).sum(axis=1) * 6 // 10).tolist()
+    groups = [at.Group(range(10 * g, 10 * g + 10), upper=cap) for g, cap in enumerate(caps)]
+    return at.Problem(sum(caps) // 2, 0, upper, groups=groups)
 
 
 def nested_groups(size):
@@ -96,14 +116,20 @@ def nested_groups(size):
     return at.Problem(int(point.sum()), 0, upper, groups=groups)
 
 
-def nested():
-    small, large = nested_groups(10**5), nested_groups(10**6)
-    ours, found = timed(lambda: at.bounds(small), 7)
-    model, _ = plain_model(small)
-    theirs, solver = timed(lambda: presolve(model))
+def against_presolve(work, problem):
+    ours, found = timed(lambda: at.bounds(problem), 7)
+    model, _ = plain_model(problem)
+    theirs, solver = timed(lambda: presolve(model), 2)
     loose = presolved_ranges(solver)
     assert all(a <= low and high <= b for (low, high), (a, b) in zip(ranges(found), loose, strict=True))
-    yield speedup("`bounds`, 10^5 variables in 11,110 nested groups", "presolve", ours, theirs, 30)
+    return speedup(work, "presolve", ours, theirs, 30)
+
+
+def nested():
+    yield against_presolve("`bounds`, 10^5 variables in 10^4 roomy groups", capped_groups(10**5))
+    small, large = nested_groups(10**5), nested_groups(10**6)
+    yield against_presolve("`bounds`, 10^5 variables in 11,110 tight groups, 5 levels", small)
+    ours, _ = timed(lambda: at.bounds(small), 7)
     longer, _ = timed(lambda: at.bounds(large), 5)
     work = "The same at ten times the size"
     yield Figure(work, "growth of time", longer / ours, f"{seconds(longer)}, {seconds(ours)}", at_most=15)
@@ -117,6 +143,9 @@ def run():
     yield single_problem()
     yield from nested()
     yield against_solves("`bounds`, sparse 100 x 100 table, about 1,000 capped cells", [sparse_table(0)], 100)
-    sums = [weighted_sum(seed, share) for seed, share in enumerate([0.002, 0.02, 0.5, 0.99])]
-    yield against_solves("`bounds`, one weighted sum, 50 variables, 4 totals", sums, 20)
-    yield against_solves("`bounds`, three crossing sums, 40 variables, 3 seeds", map(crossing_sums, range(3)), 3)
+    for seed, share in enumerate([0.002, 0.02, 0.5, 0.99]):
+        work = f"`bounds`, one weighted sum, 50 variables, total at {share:.1%} of its range"
+        yield against_solves(work, [weighted_sum(seed, share)], 20)
+    for label, top, spare in ("roomy equations", 20, 0), ("tight equations", 1, 0), ("ranges", 3, 20):
+        problems = [crossing_sums(seed, top, spare) for seed in range(3)]
+        yield against_solves(f"`bounds`, three crossing sums, 40 variables, {label}, 3 seeds", problems, 3)

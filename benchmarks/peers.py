@@ -1,5 +1,6 @@
 """What a user of CP-SAT would write without this library."""
 
+import math
 import time
 
 from ortools.sat.python import cp_model
@@ -35,21 +36,20 @@ def presolved_ranges(solver):
     return [(domain[0], domain[-1]) for domain in domains]
 
 
-def solved_ranges(model, variables):
-    """Minimise and maximise each variable; return the time and the ranges.
+def solved_ranges(model, variables, cap=math.inf):
+    """Minimise and maximise each variable; return the time and the ranges, with None for an end not proved in ``cap``.
 
     Small solves are often quicker on one worker, so a few variables choose between one worker and all cores first.
     """
 
     def solve(some, workers):
         solver, copy, found = cp_model.CpSolver(), model.clone(), []
-        solver.parameters.num_workers = workers
+        solver.parameters.num_workers, solver.parameters.max_time_in_seconds = workers, cap
         start = time.perf_counter()
         for variable in some:
             for direction in copy.minimize, copy.maximize:
                 direction(variable)
-                assert solver.solve(copy) == cp_model.OPTIMAL
-                found.append(solver.value(variable))
+                found.append(solver.value(variable) if solver.solve(copy) == cp_model.OPTIMAL else None)
         return time.perf_counter() - start, list(zip(found[::2], found[1::2], strict=True))
 
     return solve(variables, min([1, 0], key=lambda workers: solve(variables[:4], workers)[0]))

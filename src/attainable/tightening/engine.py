@@ -18,6 +18,7 @@ from ..model.system import System
 from .box import Box
 from .closed_form import one_sum_bounds
 from .congruence import with_remainders
+from .exchanges import walk_to_ends
 from .nested import nested_point, nested_ranges
 from .networks import network_box, network_flow
 from .probing import probe
@@ -25,6 +26,8 @@ from .propagation import propagate
 from .weighted import WeightedSum
 
 _SMALL_GRAPH = 300_000  # about the time of a few CP-SAT solves
+_TINY_GRAPH = 60_000
+_FEW_VARIABLES = 20
 _PART_WORK = 10_000
 _RESTARTS = 3
 
@@ -118,7 +121,8 @@ def small_graph(system: System, effort: Effort, size: int = _SMALL_GRAPH) -> lis
 
 
 def _graph_box(system: System, effort: Effort) -> Box | None:
-    if (layers := small_graph(system, effort)) is None:
+    unlikely = effort.search and len(system) > _FEW_VARIABLES  # a graph that fails only delays the search
+    if (layers := small_graph(system, effort, _TINY_GRAPH if unlikely else _SMALL_GRAPH)) is None:
         return None
     lower, upper = pack(int(layer.values.min()) for layer in layers), pack(int(layer.values.max()) for layer in layers)
     return Box.attained(lower, upper, "graph of partial sums")
@@ -130,7 +134,8 @@ def _searched_box(system: System, effort: Effort) -> Box:
     from ..backend import solving
 
     model = solving.new_model()
-    return probe(model, solving.add_system(model, system), system.lower, system.upper, effort)
+    variables = solving.add_system(model, system)
+    return probe(model, variables, system.lower, system.upper, effort, lambda x: walk_to_ends(system, x, effort))
 
 
 def find_point(system: System, effort: Effort) -> Array:
@@ -160,7 +165,7 @@ def _part_point(part: Part, effort: Effort) -> Array:
             return row.loose_point()
         if row.is_affordable():
             return row.point()
-    if layers := small_graph(system, effort, _SMALL_GRAPH // 5):
+    if layers := small_graph(system, effort, _TINY_GRAPH):
         node, point = 0, []
         for layer in layers:
             point.append(layer.values.item(layer.starts[node]))

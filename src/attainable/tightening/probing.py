@@ -1,6 +1,6 @@
 """Proving ends with CP-SAT. Every solution is a witness for each end that it touches."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,23 +10,36 @@ from ..model.errors import NoPoint
 from ..model.integers import Array
 from .box import Box
 
-_FIRST_SECONDS = (
-    0.5  # each end gets a short turn before any gets a long one, so that a deadline finds the easy ones done
-)
+# Each end gets a short turn before any gets a long one, so that a deadline finds the easy ones done.
+_FIRST_SECONDS = 0.5
 _GROWTH = 6
+# Most of an easy solve goes into presolve. These settings hold until a solve turns out to be hard.
+_LEAN = {"cp_model_presolve": False, "symmetry_level": 0, "cp_model_probing_level": 0, "hint_conflict_limit": 200}
+_LEAN_SECONDS = 0.1
 
 
-def probe(model: Any, variables: Sequence[Any], lower: Array, upper: Array, effort: Effort) -> Box:
-    """Return the ranges of variables of a model without an objective, starting from valid bounds."""
+def probe(
+    model: Any,
+    variables: Sequence[Any],
+    lower: Array,
+    upper: Array,
+    effort: Effort,
+    walk: Callable[[Array], Iterable[Array]] = lambda point: (),
+) -> Box:
+    """Return the ranges of variables of a model without an objective, starting from valid bounds.
+
+    ``walk`` turns one solution into more.
+    """
     from ..backend import solving
 
     search = _Search(model, variables, lower, upper)
-    start = solving.solve(search.model, effort.left, on_point=search.see)
+    start = solving.solve(search.model, effort.left)
     if start.verdict == solving.Verdict.INFEASIBLE:
         raise NoPoint
     if not start.found:
         return Box.unproved(lower, upper)
-    search.see(start.point())
+    for point in (start.point(), *walk(start.point())):
+        search.see(point)
     seconds, workers = _FIRST_SECONDS, 1
     while search.open.any() and not effort.expired:
         for side, i in np.argwhere(search.open).tolist():
@@ -46,6 +59,7 @@ class _Search:
         self._seen = self.ends[::-1].copy()
         self._variables = variables
         self._indices = np.array([variable.index for variable in variables], dtype=np.int64)
+        self._lean = True
         self._random = np.random.default_rng(0)
 
     @property
@@ -69,9 +83,14 @@ class _Search:
         wanted = np.flatnonzero(still_open.any(axis=0))
         for j in wanted[np.unique(self._indices[wanted], return_index=True)[1]].tolist():
             model.add_hint(self._variables[j], self.ends.item(sides[j], j))
-        outcome = solving.solve(model, seconds, workers, self.see)
+        settled = solving.Verdict.OPTIMAL, solving.Verdict.INFEASIBLE
+        if self._lean:
+            outcome = solving.solve(model, min(seconds, _LEAN_SECONDS), 1, self.see, **_LEAN)
+            self._lean = outcome.verdict in settled
+        else:
+            outcome = solving.solve(model, seconds, workers, self.see)
         if outcome.found:
             self.see(outcome.point())
-        if outcome.verdict in (solving.Verdict.OPTIMAL, solving.Verdict.INFEASIBLE):
+        if outcome.verdict in settled:
             self.ends[side, i] = proved = self._seen.item(side, i)
             self.model.add(variable <= proved if side else variable >= proved)
