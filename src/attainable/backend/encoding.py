@@ -7,11 +7,32 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from .solving import weighted_sum
+from ..model.domain import Domain
+from ..model.errors import NoPoint
+from .solving import Verdict, solve, weighted_sum
 
 
 def restrict(model: Any, variable: Any, values: Sequence[int]) -> None:
     model.add_linear_expression_in_domain(variable, cp_model.Domain.from_values(values))
+
+
+def presolved_domains(model: Any, indices: Sequence[int], seconds: float) -> list[Domain] | None:
+    """Return what presolve leaves of some domains in a model with no objective; None if it does not finish."""
+    outcome = solve(
+        model,
+        seconds,
+        1,
+        stop_after_presolve=True,
+        fill_tightened_domains_in_response=True,
+        keep_all_feasible_solutions_in_presolve=True,
+        symmetry_level=0,
+    )
+    if outcome.verdict is Verdict.INFEASIBLE:
+        raise NoPoint
+    if not len(variables := outcome.solver.response_proto.tightened_variables):
+        return None
+    flats = (list(variables[index].domain) for index in indices)
+    return [Domain(range(first, last + 1) for first, last in zip(flat[::2], flat[1::2], strict=True)) for flat in flats]
 
 
 def proved_bound(solver: Any) -> int:

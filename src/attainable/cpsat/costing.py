@@ -1,23 +1,27 @@
 """The expressions of a model that carry a cost: their values, and the cost of each."""
 
+import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from ..backend import editing, solving
+import numpy as np
+
+from ..backend import editing, encoding, solving
 from ..backend.model_data import Expression, ModelData
 from ..backend.reading import read_model
 from ..model import domain, limits
 from ..model.domain import Domain
 from ..model.effort import Effort
 from ..model.errors import LimitError
-from ..model.integers import assigned, pack
 from ..model.system import System
 from ..optimization.costs import CostTable, NoCost, tabulate
 from ..optimization.listing import TooManyValues
 from .extraction import linear_relaxation
 from .narrowing import narrow
 from .ranges import attained
+
+_PRESOLVE_SECONDS = 1.0
 
 
 def narrowed_relaxation(data: ModelData, effort: Effort) -> System:
@@ -66,11 +70,15 @@ class Costed:
 
     def tabulated(self, objective: Any, names: Sequence[str], sign: int, effort: Effort) -> CostTable:
         """Return the costs to minimise. A value that no solution has needs none, but finding that out takes search."""
-        try:
-            return tabulate(objective, list(map(self.system.domain, self.indices)), names, sign)
-        except (NoCost, TooManyValues):
-            system = self._attained(effort)
-        domains = list(map(system.domain, self.indices))
+        domains = list(map(self.system.domain, self.indices))
+        # Presolve finds gaps that no row shows, such as "none, or at least 5", and they strengthen the bounds on cost.
+        if presolved := encoding.presolved_domains(self.model, self.indices, min(_PRESOLVE_SECONDS, effort.left / 8)):
+            domains = list(map(domain.intersection, domains, presolved))
+        with contextlib.suppress(NoCost, TooManyValues):
+            return tabulate(objective, domains, names, sign)
+        wanted, places = np.unique(self.indices, return_inverse=True)
+        box = attained(self.model, self.data, wanted, [], effort)
+        domains = list(map(domain.clipped, domains, box.lower[places].tolist(), box.upper[places].tolist()))
         while True:
             try:
                 return tabulate(objective, domains, names, sign)
@@ -78,13 +86,6 @@ class Costed:
                 if self._may_take(self.indices[error.variable], error.value, effort):
                     raise
                 domains[error.variable] = Domain(value for value in domains[error.variable] if value != error.value)
-
-    def _attained(self, effort: Effort) -> System:
-        wanted, system = pack(sorted(self.indices)), self.system
-        box = attained(self.model, self.data, wanted, [], effort)
-        return replace(
-            system, lower=assigned(system.lower, wanted, box.lower), upper=assigned(system.upper, wanted, box.upper)
-        )
 
     def _may_take(self, index: int, value: int, effort: Effort) -> bool:
         clone = self.model.clone()

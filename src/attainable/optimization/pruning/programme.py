@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.effort import Effort
 from ...model.errors import NoPoint
-from ...model.integers import Array, offsets
+from ...model.integers import Array, ceil_div, offsets
 from .choices import Choices
 
 _CALL = 2_000  # what one call of numpy costs, in additions
@@ -22,7 +22,8 @@ class Programme:
 
     def __init__(self, choices: Choices, order: Array, row: int | None) -> None:
         self.choices, self.order, self.row = choices, order, row
-        steps, least, most = np.zeros(len(choices.values), dtype=np.int64), 0, 0
+        steps: Array = np.zeros(len(choices.values), dtype=np.int64)
+        least = most = 0
         if row is not None:
             rows = choices.rows
             weights = np.zeros(len(choices), dtype=rows.weights.dtype)
@@ -31,11 +32,8 @@ class Programme:
             lowest = choices.least(terms)
             steps = terms - lowest[choices.owners]
             unit, start = max(1, int(np.gcd.reduce(steps))), int(lowest.sum())
-            steps, least, most = (
-                steps // unit,
-                -((start - rows.lower.item(row)) // unit),
-                (rows.upper.item(row) - start) // unit,
-            )
+            least, most = ceil_div(rows.lower.item(row) - start, unit), (rows.upper.item(row) - start) // unit
+            steps = steps // unit
         reach = offsets(choices.most(steps)[order])
         self.steps = steps
         self.first, self.last = np.maximum(0, least - (reach[-1] - reach)), np.minimum(most, reach)

@@ -18,7 +18,9 @@ from .incumbent import Incumbent
 
 _WHOLE_BITS = 60  # for all the coefficients of the objective together
 _FLOAT_BITS = 52
-PAR: dict[str, Any] = {}
+# Presolve takes longer over the Booleans of long tables than the search that it saves.
+_LIGHT = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
+_LEAN = _LIGHT | {"cp_model_presolve": False, "linearization_level": 2, "num_workers": 1}
 
 
 class SmallModels:
@@ -43,9 +45,10 @@ class SmallModels:
 
         return cls(source, size, workers, complete=True)
 
-    def solve(self, choices: Choices, ceiling: Any, incumbent: Incumbent, effort: Effort) -> None:
+    def solve(self, choices: Choices, ceiling: Any, incumbent: Incumbent, effort: Effort, lean: bool = False) -> None:
         """Offer the best point of these choices, which hold every point of interest that costs less than ``ceiling``.
 
+        ``lean`` asks for one worker and no presolve, which is quickest on an easy model.
         Raises ``OutOfTime`` if CP-SAT does not finish; the incumbent still gets what was found and proved.
         """
         from ...backend import encoding, solving
@@ -56,7 +59,10 @@ class SmallModels:
             return incumbent.raise_bound(ceiling)
         values = [(choices.values[choices.entries(i)] + choices.origin[i]).tolist() for i in range(self.size)]
         model = self._model(values, [costs[choices.entries(i)] for i in range(self.size)], most, incumbent, effort)
-        outcome = solving.solve(model, effort.left, self._workers, stop_after_first_solution=incumbent.any_point, **PAR)
+        mostly_tables = len(model.proto.variables) > 4 * len(self._source()[0].proto.variables)
+        settings: dict[str, Any] = _LEAN if lean else _LIGHT if mostly_tables else {}
+        first = incumbent.any_point
+        outcome = solving.solve(model, effort.left, self._workers, stop_after_first_solution=first, **settings)
         if outcome.verdict is solving.Verdict.INFEASIBLE:
             return incumbent.raise_bound(ceiling)
         if not outcome.found:
@@ -69,7 +75,7 @@ class SmallModels:
             incumbent.rejected.append(point)
         bound = start + unit * (units if optimal else encoding.proved_bound(outcome.solver))
         incumbent.raise_bound(min(ceiling, math.ceil(bound) if choices.whole else _float_under(bound)))
-        if not (optimal or incumbent.any_point):
+        if not (optimal or first):
             raise OutOfTime
 
     def _model(

@@ -1,19 +1,18 @@
 """Let CP-SAT solve the values within a gap of the bound, and widen the gap until the best point is proved."""
 
-import contextlib
 import math
 import time
 
 import numpy as np
 
 from ...model.effort import Effort
-from ...model.errors import NoPoint, OutOfTime
+from ...model.errors import OutOfTime
 from .bounding import Bounded
 from .incumbent import Incumbent, as_float
 from .small_models import SmallModels
 
 _GROWTH = 4
-_TRIAL_SECONDS = 1.0
+_TRIAL_SECONDS = 2.0
 _PROGRAMME_WORK = 2e8
 
 
@@ -23,7 +22,8 @@ class Widening:
     def __init__(self, root: Bounded, incumbent: Incumbent, models: SmallModels) -> None:
         self._root, self._incumbent, self._models = root, incumbent, models
         self._count = max(models.size, 32)
-        self._sharp = False
+        self._values = len(root.best)
+        self._sharp = self._stalled = False
 
     def advance(self, effort: Effort) -> None:
         """Search until the incumbent is settled. Raises ``NoPoint`` or ``OutOfTime``."""
@@ -32,16 +32,17 @@ class Widening:
             root = self._root
             ceiling = root.ceiling(self._count)
             if ceiling >= as_float(incumbent.cutoff) or 3 * np.count_nonzero(root.best <= ceiling) > len(root.best):
-                break
+                ceiling = math.inf
+                if self._stalled or 3 * len(root.best) > self._values:
+                    self._models.solve(root.choices, ceiling, incumbent, effort)
+                    continue  # which happens only if costs were rounded for CP-SAT
             # A trial may be as hard as the whole, so it gets no more time than all before it.
-            trial = effort.within(min(max(_TRIAL_SECONDS, time.monotonic() - started), effort.left / 3))
-            with contextlib.suppress(NoPoint, OutOfTime):
-                self._models.solve(root.under(ceiling).choices, ceiling, incumbent, trial)
-            effort.check()
+            trial = effort.within(min(max(_TRIAL_SECONDS, time.monotonic() - started), effort.left / 2))
+            try:
+                self._models.solve(root.under(ceiling).choices, ceiling, incumbent, trial, lean=not self._stalled)
+            except OutOfTime:
+                self._stalled |= effort.left > _TRIAL_SECONDS / 2
             self._count *= _GROWTH
-        # One solve is enough unless costs were rounded for CP-SAT. Then fewer values allow a finer unit.
-        while self._pruned(effort):
-            self._models.solve(self._root.choices, math.inf, incumbent, effort)
 
     def _pruned(self, effort: Effort) -> bool:
         """Drop the values that the incumbent rules out, and tell whether a search is still needed."""
