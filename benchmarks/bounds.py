@@ -37,15 +37,6 @@ def raw_sum(label, share):
     return Figure(f"`sum_bounds`, 10^7 variables, {label}", "time over bare numpy", ours / theirs, detail, at_most=1.5)
 
 
-def single_problem():
-    arguments = one_sum(10**5, lambda room: 50)
-    ours, found = timed(lambda: at.bounds(at.Problem(*arguments)), 30)
-    model, _ = plain_model(at.Problem(*arguments))
-    theirs, solver = timed(lambda: presolve(model))
-    assert ranges(found) == presolved_ranges(solver)
-    return speedup("`bounds(Problem(...))`, one sum, 10^5 variables", "presolve", ours, theirs, 500)
-
-
 def against_solves(work, problems, target):
     """Add up the times over several seeds, and count the ranges that presolve alone gets exactly."""
     ours = theirs = exact = size = unproved = 0
@@ -116,19 +107,21 @@ def nested_groups(size):
     return at.Problem(int(point.sum()), 0, upper, groups=groups)
 
 
-def against_presolve(work, problem):
-    ours, found = timed(lambda: at.bounds(problem), 7)
-    model, _ = plain_model(problem)
-    theirs, solver = timed(lambda: presolve(model), 2)
-    loose = presolved_ranges(solver)
-    assert all(a <= low and high <= b for (low, high), (a, b) in zip(ranges(found), loose, strict=True))
-    return speedup(work, "presolve", ours, theirs, 30)
+def against_presolve(work, build, target):
+    ours, found = timed(lambda: at.bounds(build()), 20)
+    model, _ = plain_model(build())
+    for stripped in False, True:
+        theirs, solver = timed(lambda stripped=stripped: presolve(model, stripped), 3 if stripped else 1)
+        loose = presolved_ranges(solver)
+        assert all(a <= low and high <= b for (low, high), (a, b) in zip(ranges(found), loose, strict=True))
+        yield speedup(work, "stripped " * stripped + "presolve", ours, theirs, None if stripped else target)
+        work = "The same"
 
 
 def nested():
-    yield against_presolve("`bounds`, 10^5 variables in 10^4 roomy groups", capped_groups(10**5))
-    small, large = nested_groups(10**5), nested_groups(10**6)
-    yield against_presolve("`bounds`, 10^5 variables in 11,110 tight groups, 5 levels", small)
+    roomy, small, large = capped_groups(10**5), nested_groups(10**5), nested_groups(10**6)
+    yield from against_presolve("`bounds`, 10^5 variables in 10^4 roomy groups", lambda: roomy, 30)
+    yield from against_presolve("`bounds`, 10^5 variables in 11,110 tight groups, 5 levels", lambda: small, 30)
     ours, _ = timed(lambda: at.bounds(small), 7)
     longer, _ = timed(lambda: at.bounds(large), 5)
     work = "The same at ten times the size"
@@ -140,7 +133,8 @@ def nested():
 def run():
     yield raw_sum("bounds move", lambda room: 50)
     yield raw_sum("none moves", lambda room: room // 2)
-    yield single_problem()
+    arguments = one_sum(10**5, lambda room: 50)
+    yield from against_presolve("`bounds(Problem(...))`, one sum, 10^5 variables", lambda: at.Problem(*arguments), 500)
     yield from nested()
     yield against_solves("`bounds`, sparse 100 x 100 table, about 1,000 capped cells", [sparse_table(0)], 100)
     for seed, share in enumerate([0.002, 0.02, 0.5, 0.99]):

@@ -21,9 +21,16 @@ def plain_model(problem):
     return model, x
 
 
-def presolve(model):
-    """Run presolve alone, with the settings under which it keeps every feasible point."""
+def presolve(model, stripped=False):
+    """Run presolve alone, with the settings under which it keeps every feasible point.
+
+    ``stripped`` switches off the passes that take most of its time on large sums, as an expert might.
+    """
     solver = cp_model.CpSolver()
+    if stripped:
+        solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+        solver.parameters.presolve_inclusion_work_limit, solver.parameters.find_big_linear_overlap = 0, False
+        solver.parameters.max_presolve_iterations = solver.parameters.num_workers = 1
     solver.parameters.stop_after_presolve = True
     solver.parameters.keep_all_feasible_solutions_in_presolve = True
     solver.parameters.fill_tightened_domains_in_response = True
