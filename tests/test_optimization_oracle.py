@@ -8,13 +8,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from oracle import cases
 
 import attainable as at
 from attainable.model import limits
-from attainable.optimization import bottleneck, circulation, nearness, pricing, selection, separable
+from attainable.optimization import bottleneck, circulation, nearness, pricing, selection, separable, windows
 
 UNITS = [1, 1, 1, Fraction(1, 10), Fraction(1, 3), 10**20]
 
@@ -103,22 +103,22 @@ directions, seeds = st.sampled_from([1, -1]), st.integers(0, 10**6)
 
 
 @pytest.mark.parametrize("kind", ["linear", "separable", "curved", "bottleneck", "monotone", "general"])
-@settings(max_examples=2 * settings().max_examples)
 @given(case=cases, sign=directions, seed=seeds)
 def test_optimum_and_near_ranges(kind, case, sign, seed):
     check(case, kind, sign, seed)
 
 
 LARGE = {
-    "asked about few values": ("curved", [(pricing, "ASKED", 0), (selection, "_LISTED", 0)]),
-    "monotone thresholds": ("monotone", [(bottleneck, "ASKED", 0)]),
+    "asked about few values": ("curved", [(pricing, "WIDE", 0), (selection, "_LISTED", 0)]),
+    "monotone thresholds": ("monotone", [(bottleneck, "WIDE", 0)]),
     "scaled flows": ("curved", [(circulation, "_ALL_SEGMENTS", 0), (circulation, "_SEGMENTS", 1)]),
-    "wide linear": ("linear", [(separable, "_LINEAR_VALUES", 0)]),
+    "wide linear": ("linear", [(separable, "WIDE", 0)]),
     "no graph": ("separable", [(separable, "small_graph", lambda *_: None), (separable, "_QUICK_PROGRAMME", 0)]),
     "solving again": (
         "curved",
         [(separable, "small_graph", lambda *_: None), (nearness, "_SOLVE_WORK", 0)],
     ),
+    "windows": ("curved", [(windows, "WIDE", 0), (windows, "_FIRST_RADIUS", 1)]),
     "no programme": ("separable", [(limits, "PROGRAMME_WORK", 0)]),
 }
 

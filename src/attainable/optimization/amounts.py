@@ -19,7 +19,7 @@ _ROUNDING = 1e-12  # the share by which two sums of the same float terms may dif
 def amounts(values: Any, what: Callable[[int], str]) -> Array:
     """Return a flat sequence as costs, with NaN for ``None``; ``what(k)`` describes item k in an error."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(object).filled(math.nan)
+        values = np.ma.filled(values.astype(object), math.nan)
     if isinstance(values, np.ndarray):
         if values.dtype.kind == "f":
             return values.astype(np.float64, copy=False)

@@ -17,8 +17,8 @@ from .amounts import allowance, finite
 from .costs import Costs, allowed
 from .curvature import Contradiction, check_monotone
 from .found import any_point
-from .listing import Cost, Listing, check_size, first_variables
-from .pricing import ASKED, finite_cost
+from .listing import WIDE, Cost, Listing, check_size, first_variables
+from .pricing import finite_cost
 from .probes import Lattice
 from .starting import Start
 from .thresholds import advance, middles
@@ -89,7 +89,8 @@ class _Monotone:
         self._dear = self._count(met, self._cheap, self._dear, strictly=True)
         if not len(loose := np.flatnonzero(self._cheap < self._dear)):
             return None
-        return middles(self._key, loose, self._cheap[loose], self._dear[loose], 0 * loose)[2].item()
+        _, keys, pivot = middles(self._key, loose, self._cheap[loose], self._dear[loose], 0 * loose)
+        return keys[pivot].item()
 
 
 Levels = _Listed | _Monotone
@@ -98,7 +99,7 @@ Levels = _Listed | _Monotone
 def levels_of(start: Start, costs: Costs, monotone: bool, sign: int) -> Levels:
     system, size = start.system, len(costs.names)
     visible = first_variables(system, size)
-    many = exact_sum(visible.sizes()) > (ASKED if monotone else limits.COST_VALUES)
+    many = exact_sum(visible.sizes()) > (WIDE if monotone else limits.COST_VALUES)
     if many and costs.tables is None and not start.ask_all and (lattice := Lattice(system, size)).even:
         lattice = lattice.without_infinite_ends(costs)
         try:

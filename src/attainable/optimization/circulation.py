@@ -12,7 +12,6 @@ from ..model.structure import Part
 from ..model.subtotals import Subtotals
 from ..model.system import System
 from .amounts import is_float, total, whole_multiples
-from .costs import products
 from .flow_ties import greatest_tied
 from .found import Found
 from .pricing import Priced, rise
@@ -49,7 +48,7 @@ def solve_network(network: Network, form: Subtotals, priced: Priced, effort: Eff
     step = 1 << (magnitude(widths) // (segments + 1)).bit_length()
     while step:
         if effort.expired:
-            return Found(form.restore(flow), _METHOD, _gap(priced, form.restore(flow)))
+            return Found(form.restore(flow), _METHOD, priced.gap_at(form.restore(flow)))
         moves = _best_moves(network, form, priced, flow, step, segments)
         moved = flow + moves.astype(flow.dtype) * step
         gain = total(rise(priced.cost, np.arange(len(widths)), form.restore(moved), form.restore(flow)))
@@ -98,13 +97,3 @@ def _cheapest(network: Network, arcs: Array, lower: Array, upper: Array, costs: 
 
     flow = min_cost_flow(network.nodes, network.tails[arcs], network.heads[arcs], lower, upper, _whole(network, costs))
     return flow.astype(lower.dtype)
-
-
-def _gap(priced: Priced, point: Array) -> float:
-    """Bound what is left to gain: a convex cost lies above its tangents at the point."""
-    system, gap = priced.system, 0
-    for direction, room in ((1, system.upper - point), (-1, point - system.lower)):
-        movable = np.flatnonzero(room)
-        gains = np.maximum(rise(priced.cost, movable, point[movable] + direction, point[movable]), 0)
-        gap += total(products(gains, room[movable]))
-    return gap

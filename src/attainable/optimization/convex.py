@@ -6,6 +6,8 @@ different sides the row is at a bound, and starts a cluster of its own. Ties bet
 which yields the lexicographically greatest optimum.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..model.errors import NoPoint
@@ -14,7 +16,7 @@ from ..model.integers import Array, dtype_for, magnitude
 from .amounts import signed
 from .listing import Cost
 from .selection import cheapest_units
-from .thresholds import advance, middles
+from .thresholds import advance, split
 
 
 def solve_nested(forest: Forest, marginal: Cost) -> Array:
@@ -64,11 +66,12 @@ class _Search:
         """Return each row's sum when every row below it is cut to its bounds."""
         direct = np.zeros(self.outside + 1, dtype=point.dtype)
         np.add.at(direct, self.home, point)
-        sums, parent, least, most = direct.tolist(), self.parent, self.least, self.most
+        sums: list[Any] = direct.tolist()
+        parent, least, most = self.parent, self.least, self.most
         for row in reversed(self.order):
             value = sums[row]
             sums[parent[row]] += least[row] if value < least[row] else most[row] if value > most[row] else value
-        return list(sums)
+        return sums
 
     def _settle_outside(self, last: int) -> None:
         """Outside all rows the price is 0, which fixes the variables there and the sum of each largest row."""
@@ -91,9 +94,7 @@ class _Search:
                 top[row] = top[parent[row]]
         home, lower, upper = self.home[loose], self.lower[loose], self.upper[loose]
         cluster = np.unique(np.array(top)[home], return_inverse=True)[1]
-        pivots, units, keys = middles(self.marginal, loose, lower, upper, cluster)
-        moved = advance(self.marginal, loose, lower, upper, keys[cluster], loose[pivots][cluster])
-        moved[pivots] = units + 1
+        moved, pivots = split(self.marginal, loose, lower, upper, cluster)
 
         point = self.lower.copy()
         point[loose] = moved
@@ -106,5 +107,5 @@ class _Search:
                 least[row] = most[row] = least[row] if side else most[row]
         rises = np.array(dearer)[home]
         self.lower[loose] = np.where(rises, moved, lower)
-        moved[pivots] = units
+        moved[pivots] -= 1
         self.upper[loose] = np.where(rises, upper, moved)

@@ -14,6 +14,7 @@ from ..model.rows import Rows
 from ..model.system import System
 
 Cost: TypeAlias = Callable[[Array, Array], Array]  # of variables and values, pair by pair
+WIDE = 200_000  # more values than this are not listed where the shape of the cost offers another way
 
 
 @dataclass(frozen=True)
@@ -57,17 +58,6 @@ class Listing:
         if keep.all():
             return self
         return Listing(offsets(keep)[self.starts], self.values[keep], self.costs[keep])
-
-    def inside(self, system: System) -> "Listing":
-        """Return the entries whose values the variables may take."""
-        owners, values = self.owners, self.values
-        keep = (system.lower[owners] <= values) & (values <= system.upper[owners])
-        if system.step is not None:
-            keep &= values % system.step[owners] == 0
-        for i in system.values.keys() & range(len(self)):
-            entries = slice(self.starts[i], self.starts[i + 1])
-            keep[entries] &= np.array([value in system.values[i] for value in values[entries].tolist()], dtype=bool)
-        return self.only(keep)
 
     def spans(self) -> tuple[Array, Array]:
         """Return each variable's first and last value."""

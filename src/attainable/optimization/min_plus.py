@@ -36,6 +36,7 @@ class Curve:
 
 def work(left: int, right: int, results: int) -> int:
     """Return about how many additions ``min_plus`` takes for curves of these lengths."""
+    left, right = sorted((left, right))
     return min(left * (_CALL + min(right, results)), _GATHER * left * results + 5 * _CALL)
 
 

@@ -1,6 +1,8 @@
 """The range of each variable over the points whose separable cost is near the optimum."""
 
 import contextlib
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,7 @@ from .pinning import pinned_ranges
 from .pricing import Priced
 from .pruning import ranges_within
 from .separable import MARGINAL, PROGRAMME, is_wide_linear, paths_for, programme_for, solve_part
+from .windows import NoWindows, Windows, is_wide_convex
 
 _LISTED_VALUES = 2_000_000
 _SOLVE_WORK = 5_000_000  # additions of the programme that take as long as settling one variable by solving again
@@ -54,6 +57,11 @@ def _part_ranges(part: Part, priced: Priced, found: Found, spare: Any, effort: E
         raise OutOfTime
     if plain and (ends := exchange_ranges(priced, found.point, spare, effort)):
         return Box.attained(*ends, MARGINAL)
+    if is_wide_convex(priced):
+        with contextlib.suppress(NoWindows):
+            narrow = Windows(priced, effort).holding(found.point, spare)
+            if exact_sum(narrow.sizes()) <= min(_LISTED_VALUES if plain else math.inf, exact_sum(system.sizes()) // 2):
+                return separable_ranges(replace(priced, system=narrow), spare, effort)
     if plain and (is_wide_linear(priced) or exact_sum(system.sizes()) > _LISTED_VALUES):
         with contextlib.suppress(LimitError):
             return pinned_ranges(part, priced, found, spare, effort)

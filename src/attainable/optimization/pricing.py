@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,13 +10,13 @@ from ..model.integers import Array, exact_sum, magnitude, pack
 from ..model.reduction import Reduction
 from ..model.structure import Part, Split, parts, recognise
 from ..model.system import System
-from .amounts import exact_if_whole, finite, is_float, roomy, signed
+from .amounts import exact_if_whole, finite, is_float, roomy, signed, total
 from .costs import Costs, allowed, products
 from .curvature import bulges, check_curvature
-from .listing import Cost, Listing, first_variables, list_costs
+from .listing import WIDE, Cost, Listing, first_variables, list_costs
 from .probes import Hole, Lattice
+from .thresholds import advance
 
-ASKED = 100_000  # a convex function with no more values than this is asked about them all, and checked in full
 _PRECISE_BITS = 36  # a float difference smaller than its terms by more bits than this is mostly rounding
 
 
@@ -36,11 +37,16 @@ class Priced:
     def listing(self) -> Listing:
         return list_costs(self.system, self.cost)
 
-    def floors(self) -> Array:
-        """Return each variable's least cost."""
+    def gap_at(self, point: Array) -> Any:
+        """Return what a point of a reduced system could gain if every variable took its own cheapest value."""
+        system, everyone = self.system, np.arange(len(point))
         if self.slopes is not None:
-            return np.minimum(self.terms(self.system.lower), self.terms(self.system.upper))
-        return self.listing().extremes(np.minimum)
+            cheapest = np.where(self.slopes > 0, system.lower, system.upper)
+        elif self.convex and not system.values:
+            cheapest = advance(self.marginals(), everyone, system.lower, system.upper, np.array(0), np.array(-1))
+        else:
+            return total(self.terms(point)) - total(self.listing().extremes(np.minimum))
+        return max(0, total(rise(self.cost, everyone, cheapest, point)))
 
     def marginals(self) -> Cost:
         """Return the cost of moving from each value to the next, in a system without steps or gaps."""
@@ -124,7 +130,7 @@ def price(system: System, costs: Costs, curvature: str | None, sign: int, *, ask
     visible = first_variables(system, size)
     cost: Cost
     listed = False
-    if convex and costs.tables is None and not ask_all and (size > ASKED or exact_sum(visible.sizes()) > ASKED):
+    if convex and costs.tables is None and not ask_all and (size > WIDE or exact_sum(visible.sizes()) > WIDE):
         lattice = Lattice(system, size).without_infinite_ends(costs)
         spots = lattice.checked_spots(costs, lambda spots: check_curvature(spots, curvature, costs.names))
         if not finite(spots.costs).all():

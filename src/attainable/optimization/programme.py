@@ -22,7 +22,7 @@ Span = tuple[int, int]
 
 @dataclass(frozen=True)
 class _Step:
-    """Add ``item``, a variable or the size of the system plus a row, to a partial sum, which then lies in ``window``."""
+    """Add ``item``, a variable or the system's size plus a row, to a partial sum, which then lies in ``window``."""
 
     item: int
     window: Span
@@ -49,7 +49,7 @@ class Programme:
             before = 1
             for step in self._steps[row]:
                 after = step.window[1] - step.window[0] + 1
-                self.work += work(*sorted((lengths[step.item], before)), after) * (1 if small else _OBJECT_COST)
+                self.work += work(lengths[step.item], before, after) * (1 if small else _OBJECT_COST)
                 self.states += after * (1 if small else _OBJECT_COST // 8)
                 before = after
             lengths[self._size + row] = before

@@ -29,6 +29,7 @@ from .separable import solve_separable
 from .starting import Names, Start, from_attainable
 
 Objective: TypeAlias = Linear | Separable | Bottleneck | Callable[[Array], Any]
+_FARTHEST = 10**300  # stands for an infinite distance, and can be compared with floats and integers alike
 
 
 def minimize(
@@ -84,7 +85,7 @@ def near_optimal(
     effort, sign = Effort(time_limit), -1 if maximize else 1
     if isinstance(within, bool) or not isinstance(within, numbers.Real | Decimal) or within != within or within < 0:
         raise InputError(f"within must be a number, 0 or more, not {inputs.shown(within)}")
-    within = min(plain(within), 1e300) if isinstance(plain(within), float) else plain(within)
+    within = min(plain(within), _FARTHEST)
     costs, size = _costs(problem, objective), len(problem)
 
     def ranges(start: Start) -> Box:
@@ -124,7 +125,7 @@ def _optimum(problem: Problem, objective: Any, sign: int, effort: Effort, worker
             terms = costs.terms(worst.point)
             bound = None if worst.bound >= worst.cost else sign * worst.bound
             return solution(worst.point, plain(terms.max() if sign > 0 else terms.min()), bound, levels.method)
-        found = solve_separable(_priced(start, costs, objective, sign), start.forest, effort, workers)
+        found = solve_separable(_priced(start, costs, objective, sign), effort, workers, start.forest)
         value = total(costs.terms(found.point))
         return solution(found.point, value, value - sign * found.gap if found.gap else None, found.method)
 

@@ -1,23 +1,23 @@
 """A convex cost on one sum: take the cheapest units, found by selection with sampled pivots (Floyd and Rivest)."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..model.integers import Array, runs
 from .listing import Cost
-from .thresholds import advance
+from .thresholds import advance, split
 
 _LISTED = 4096  # fewer units than this, or than there are variables, are compared directly
 
 
 def cheapest_units(marginal: Cost, lower: Array, upper: Array, total: int) -> Array:
     """Return the optimal point with this attainable total. The bounds are int64, and no sum of them wraps."""
-    point = lower.copy()
-    variables = np.arange(len(lower))
+    point, variables = lower.copy(), np.arange(len(lower))
     need = total - int(lower.sum())
     rng = np.random.default_rng(0)
-    promising = True
+    had = math.inf, math.inf
     while need:
         widths = np.minimum(upper - lower, need)
         if not widths.all():
@@ -28,26 +28,38 @@ def cheapest_units(marginal: Cost, lower: Array, upper: Array, total: int) -> Ar
         if units <= max(_LISTED, 2 * len(variables)) or units == need:
             lower = upper if units == need else lower + _directly(marginal, variables, lower, widths, need)
             break
-        # Sampling near the lower bounds can miss one wide variable, so a round that gains little is followed by an
-        # even sample.
-        near, before = need / len(variables) if promising and units > 4 * need else None, need
-        for place, unit, key in _pivots(marginal, variables, lower, widths, need, near, rng):
-            if not lower[place] <= unit < upper[place]:
-                continue
-            reach = 3 * need // len(variables) + 1
-            moved = advance(marginal, variables, lower, upper, key, variables[place], reach)
-            moved[place] = unit + 1
+        # A sample can mislead, and rounding can too. After one that gained little comes a split that is sure to gain.
+        sampled = 2 * need <= had[0] or 2 * units <= had[1]
+        had = (need, units) if sampled else (math.inf, math.inf)
+        if sampled:
+            cuts = _sampled_cuts(marginal, variables, lower, upper, need, rng)
+        else:
+            cuts = iter([split(marginal, variables, lower, upper, 0 * variables)])
+        for moved, pivot in cuts:
             taken = int(moved.sum()) - int(lower.sum())
             if taken > need:
-                moved[place] = unit
+                moved[pivot] -= 1
                 upper = moved
                 break
             lower, need = moved, need - taken
-            if len(variables) < 2 * need < before // 4:
+            if len(variables) < 2 * need < had[0] / 4:
                 break  # another step from below costs less than closing in from above
-        promising = near is None or 8 * need < before
     point[variables] = lower
     return point
+
+
+def _sampled_cuts(
+    marginal: Cost, variables: Array, lower: Array, upper: Array, need: int, rng: np.random.Generator
+) -> Iterator[tuple[Array, Array]]:
+    """Yield, for each of two pivots, every variable's first unit past it, and its place."""
+    widths = upper - lower
+    near = need / len(variables) if int(widths.sum()) > 4 * need else None
+    for place, unit, key in _pivots(marginal, variables, lower, widths, need, near, rng):
+        if lower[place] <= unit:
+            moved = advance(marginal, variables, lower, upper, key, variables[place], 3 * need // len(variables) + 1)
+            moved[place] = unit + 1
+            lower, need = moved, need - int(moved.sum()) + int(lower.sum())
+            yield moved, np.array(place)
 
 
 def _directly(marginal: Cost, variables: Array, lower: Array, widths: Array, need: int) -> Array:

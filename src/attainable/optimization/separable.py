@@ -1,6 +1,7 @@
 """The choice of a method for a linear or separable cost, on each independent part of a system."""
 
 import contextlib
+import functools
 import math
 from dataclasses import replace
 
@@ -19,22 +20,22 @@ from .convex import solve_nested
 from .costs import CostTable
 from .found import Found, any_point, joined
 from .linear import solve_linear
-from .listing import Listing
+from .listing import WIDE, Listing
 from .paths import Paths
 from .pricing import Priced
 from .programme import Programme
 from .pruning import METHOD as PRUNING
 from .pruning import solve_by_pruning
+from .windows import NoWindows, is_wide_convex, solve_in_windows
 
 MARGINAL = "marginal costs"
 PROGRAMME = "dynamic programming"
 _ADDITIONS = 1e9  # that the dynamic programme makes in a second
 _QUICK_PROGRAMME = 0.003  # seconds, in which no other method gets started
-_LINEAR_VALUES = 200_000  # a linear cost on more values than this is not worth listing
 _SMALL_BOX = 20_000
 
 
-def solve_separable(priced: Priced, forest: Forest | None, effort: Effort, workers: int | None) -> Found:
+def solve_separable(priced: Priced, effort: Effort, workers: int | None, forest: Forest | None = None) -> Found:
     """Minimise. ``forest``, if given, holds the rows of the system, which spares finding them again."""
     system = priced.system
     if forest and priced.convex and not system.values:
@@ -59,7 +60,7 @@ def solve_part(part: Part, priced: Priced, effort: Effort, workers: int | None) 
         return _solve_hard(part, priced, effort, workers)
     except OutOfTime:
         point = any_point(part.system)
-        return Found(point, "any feasible point", total(priced.terms(point)) - total(priced.floors()))
+        return Found(point, "any feasible point", priced.gap_at(point))
 
 
 def solve_plain(part: Part, priced: Priced, effort: Effort) -> Found | None:
@@ -96,7 +97,7 @@ def paths_for(part: Part, listing: Listing, effort: Effort) -> Paths | None:
 
 
 def is_wide_linear(priced: Priced) -> bool:
-    return priced.slopes is not None and exact_sum(priced.system.sizes()) > _LINEAR_VALUES
+    return priced.slopes is not None and exact_sum(priced.system.sizes()) > WIDE
 
 
 def _unconstrained(priced: Priced) -> Array:
@@ -109,6 +110,9 @@ def _unconstrained(priced: Priced) -> Array:
 def _solve_hard(part: Part, priced: Priced, effort: Effort, workers: int | None) -> Found:
     if priced.slopes is not None and is_wide_linear(priced):
         return solve_linear(part.system, priced.slopes, effort, workers)
+    if is_wide_convex(priced):
+        with contextlib.suppress(NoWindows):
+            return solve_in_windows(priced, functools.partial(solve_separable, workers=workers), effort)
     listing = priced.listing()
     if programme := programme_for(part, listing):
         return _race(part, listing, programme, effort, workers)

@@ -64,9 +64,9 @@ def _comparison(wins_ties: Array) -> Callable[[Array, Array], Array]:
 
 
 def middles(key: Cost, variables: Array, lower: Array, upper: Array, groups: Array) -> tuple[Array, Array, Array]:
-    """Return a pivot for each group, as places in ``variables``, with its unit and its key.
+    """Return each variable's middle unit and its key, and the place in ``variables`` of each group's pivot.
 
-    The pivot is the weighted median of the variables' middle units, so a quarter of the units lie on each side.
+    The pivot is the weighted median of the middle units, so a quarter of the group's units lie on each side.
     ``variables`` must increase and have a unit each.
     """
     widths = upper - lower
@@ -77,5 +77,18 @@ def middles(key: Cost, variables: Array, lower: Array, upper: Array, groups: Arr
     ends = np.append(np.flatnonzero(np.diff(groups[order])), len(order) - 1)
     running = np.cumsum(widths[order])
     before = np.append(0, running[ends[:-1]])
-    places = order[np.searchsorted(running, before + (running[ends] - before + 1) // 2)]
-    return places, units[places], keys[places]
+    return units, keys, order[np.searchsorted(running, before + (running[ends] - before + 1) // 2)]
+
+
+def split(key: Cost, variables: Array, lower: Array, upper: Array, groups: Array) -> tuple[Array, Array]:
+    """Return each variable's first unit past its group's pivot, and the places of the pivots.
+
+    Each middle unit is put on its side for good, so a quarter of the units lie on each side even if rounding makes
+    the keys go up and down.
+    """
+    units, keys, pivots = middles(key, variables, lower, upper, groups)
+    threshold, last = keys[pivots][groups], variables[pivots][groups]
+    before = _comparison(variables <= last)(keys, threshold)
+    lower, upper = np.where(before, units + 1, lower), np.where(before, upper, units)
+    upper[pivots] = lower[pivots]
+    return advance(key, variables, lower, upper, threshold, last), pivots
