@@ -77,7 +77,7 @@ def test_count_with_each_form_of_total(run, total, count):
 
 def test_list(run):
     assert rows(run(f"list {PAPER}")) == [["x1", "x2", "x3"], *([str(v) for v in x] for x in POINTS)]
-    for start, limit in [(0, 0), (1, 2), (4, 9)]:
+    for start, limit in [(0, 0), (1, 2), (4, 9), (7, 1)]:
         found = json.loads(run(f"list {PAPER} --json --start {start} --limit {limit}"))
         assert found["points"] == POINTS[start : start + limit]
 
@@ -103,7 +103,7 @@ def test_solve_with_a_column_and_both_forms_of_table(run, flag, best):
     assert found["value"] == best(1.5 * a - 2 * b + c / 4 for a, b, c in POINTS)
     cost = {(n, int(v)): int(c) for n, v, c in rows(Path("examples/data/paper_costs.csv").read_text())[1:]}
     wide = [["name", *range(10)], *([n, *(cost.get((n, v), "") for v in range(10))] for n in ("x3", "x1", "x2"))]
-    Path("wide.csv").write_text("\n".join(",".join(map(str, row)) for row in wide))
+    Path("wide.csv").write_text("\n".join(",".join(map(str, row)) for row in wide) + "\nTotal,1,2\nMade up\n")
     for table in ("wide.csv", "examples/data/paper_costs.csv"):
         found = json.loads(run(f"solve {PAPER} --costs {table} --json {flag}"))
         assert found["value"] == best(cost["x1", a] + cost["x2", b] + cost["x3", c] for a, b, c in POINTS)
@@ -121,6 +121,11 @@ def test_tighten_a_model(run, name):
 def test_tighten_a_problem(run, name):
     run(f"tighten examples/data/budget.csv --total 400 -o {name}")
     assert at.read(name) == at.tighten(at.read("examples/data/budget.csv", 400))
+
+
+def test_a_comment_in_a_model_ends_at_a_carriage_return(run):
+    Path("old.pb.txt").write_bytes(Path("examples/data/model.pb.txt").read_bytes().replace(b"\n", b"\r"))
+    assert run("count old.pb.txt") == "34\n"
 
 
 def test_bounds_takes_a_model_that_is_not_linear(run):

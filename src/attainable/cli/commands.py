@@ -1,6 +1,7 @@
 """What each command does. The docstrings are the help."""
 
 import io
+import itertools
 import sys
 from argparse import Namespace
 from pathlib import PurePath
@@ -47,10 +48,12 @@ def count(options: Namespace) -> None:
 def list_points(options: Namespace) -> None:
     """list the feasible points in lexicographic order, as CSV"""
     problem = _problem(options)
-    if next(enumeration.points(problem, stop=1), None) is None:
-        tightening.bounds(problem)  # which says why there is no point
     stop = None if options.limit is None else options.start + options.limit
-    output.points(problem.names, enumeration.points(problem, start=options.start, stop=stop), options)
+    points = enumeration.points(problem, start=options.start, stop=stop)
+    first = list(itertools.islice(points, 1))
+    if not first and options.limit != 0 and not (options.start and enumeration.count(problem)):
+        tightening.bounds(problem)  # which says why there is no point
+    output.points(problem.names, itertools.chain(first, points), options)
 
 
 def sample(options: Namespace) -> None:

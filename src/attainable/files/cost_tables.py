@@ -1,12 +1,13 @@
 """Costs from a column of a problem's CSV file, or from a table in a file of its own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 
 from ..model import inputs
 from ..model.display import listing, number
 from ..model.errors import InputError
 from . import labels
 from .csv_reading import ProblemSheet
+from .decoding import notes
 from .numerals import is_numeral
 from .sheets import Row, Sheet, at_line, find_column, name_column, read_sheet
 
@@ -35,7 +36,7 @@ def cost_tables(text: str, names: Sequence[str], decimal: str | None) -> list[di
         raise InputError(f"line {sheet.header.line}: the header has no column 'name'")
     numerals = sheet.numerals(set(range(len(sheet.header.cells))) - {name}, decimal)
     tables: dict[str, dict[int, int | float]] = {name: {} for name in names}
-    for line, label, written, cost in _cells(sheet, name):
+    for line, label, written, cost in _cells(sheet.header, _rows_of_costs(sheet, name, tables), name):
         variable = labels.name_in(label)
         with at_line(line):
             if variable not in tables:
@@ -61,16 +62,25 @@ def _value_columns(header: Row) -> list[int]:
     return [i for i, cell in enumerate(header.cells) if is_numeral(cell)]
 
 
-def _cells(sheet: Sheet, name: int) -> Iterator[tuple[int, str, str, str]]:
+def _rows_of_costs(sheet: Sheet, name: int, variables: Container[str]) -> Iterator[Row]:
+    for row in sheet.rows:
+        label = row.cell(name)
+        if labels.name_in(label) not in variables and (labels.is_total(label) or sum(map(bool, row.cells)) == 1):
+            notes.warning("line %d of the costs is left out as a total or a remark", row.line)
+        else:
+            yield row
+
+
+def _cells(header: Row, rows: Iterable[Row], name: int) -> Iterator[tuple[int, str, str, str]]:
     """Yield the line, the name, the value and the cost of each entry."""
-    header, value, cost = sheet.header, sheet.column("value"), sheet.column("cost")
+    value, cost = find_column(header, "value"), find_column(header, "cost")
     if value is not None and cost is None:
         others = [i for i, cell in enumerate(header.cells) if cell and i not in (name, value)]
         if len(others) != 1:
             raise InputError(f"line {header.line}: the header has no column 'cost'")
         cost = others[0]
     values = {i: header.cells[i] for i in _value_columns(header)}
-    for row in sheet.rows:
+    for row in rows:
         if value is not None and cost is not None:
             yield row.line, row.cell(name), row.cell(value), row.cell(cost)
         else:

@@ -77,7 +77,8 @@ class Source:
         with self.named_in_errors():
             if total is not None:
                 raise InputError("a CP-SAT model states its own constraints, so it takes no total")
-            return parse_model(self.text.encode() if is_text else self.data, is_text)
+            # After a bare carriage return, a comment would swallow the constraints that follow it.
+            return parse_model(re.sub("\r\n?", "\n", self.text).encode() if is_text else self.data, is_text)
 
     @contextlib.contextmanager
     def named_in_errors(self) -> Iterator[None]:
