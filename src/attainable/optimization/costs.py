@@ -1,6 +1,5 @@
 """Asking an objective about values, with errors that name the variable and the value."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,7 +12,7 @@ from ..model.domain import Domain
 from ..model.errors import InputError, NoPoint
 from ..model.integers import Array, dtype_for, magnitude, offsets, pack
 from ..model.system import System
-from .amounts import amounts, exact_if_whole, finite, is_float, signed, total
+from .amounts import amounts, exact_if_whole, finite, is_float, signed
 from .curvature import check_curvature
 from .listing import Listing, check_size, list_costs
 from .objectives import Bottleneck, Linear, Separable
@@ -168,9 +167,3 @@ def tabulate(objective: Linear | Separable, domains: Sequence[Domain], names: Se
     if isinstance(objective, Separable):
         check_curvature(listing, objective.curvature, names)
     return CostTable.of(allowed(listing, sign))
-
-
-def value_at(objective: Linear | Separable, point: Sequence[int] | Array, names: Sequence[str]) -> Any:
-    """Return the objective at a point from the user's own cost, as a Python number; infinite if it is forbidden."""
-    terms = Costs(objective, names).terms(pack(point))
-    return total(terms) if finite(terms).all() else math.inf

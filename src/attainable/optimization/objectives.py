@@ -12,6 +12,7 @@ from ..model.errors import InputError
 class Linear:
     """The objective ``sum(coefficients[i] * x[i])``. A mapping or Series gives the coefficients by name.
 
+    >>> from attainable import Problem, maximize
     >>> maximize(Problem(10, upper=[4, 6, 8]), Linear([3, 1, 2])).x
     (4, 0, 6)
     """
@@ -31,6 +32,7 @@ class Separable:
     of one shape. An infinite cost forbids the value. Declaring the ``curvature`` lets a convex cost be minimised, or a
     concave one maximised, without asking about every value.
 
+    >>> from attainable import Problem, minimize
     >>> minimize(Problem(3, upper=[3, 3]), Separable([[0, 5, 6, 7], [0, 1, 4, 9]])).x
     (3, 0)
     """
@@ -52,6 +54,7 @@ class Bottleneck:
     ``cost`` is as for ``Separable``. ``monotone=True`` declares that each ``f_i`` only rises or only falls, which
     lets an optimum be proved when there are too many values to ask about them all.
 
+    >>> from attainable import Problem, minimize
     >>> minimize(Problem(12, [0, 0]), Bottleneck(lambda i, x: x * (i + 1))).x
     (8, 4)
     """

@@ -61,10 +61,10 @@ def _next_distance(trials: list[tuple[int, Any]], near: int, far: int, spare: An
     if not trials:
         return near + 1
     aim = (near + far + 1) // 2
-    if trials[-1][1] < math.inf and (len(trials) < _AIMED_TRIALS or len(trials) % 2):
+    if 0 < trials[-1][1] < math.inf and (len(trials) < _AIMED_TRIALS or len(trials) % 2):
         with contextlib.suppress(ArithmeticError, ValueError):
             (before, earlier), (distance, extra) = trials[-2:][0], trials[-1]
-            power = math.log(extra / earlier) / math.log(distance / before) if len(trials) > 1 and earlier else 1
+            power = math.log(extra / earlier) / math.log(distance / before) if len(trials) > 1 and earlier > 0 else 1
             aim = int(distance * (spare / extra) ** (1 / max(power, 1)))
     return min(max(aim, near + 1), far)
 

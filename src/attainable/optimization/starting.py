@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from ..model.effort import Effort
 from ..model.errors import InfeasibleError, LimitError, NoPoint
 from ..model.forest import Forest, as_forest
-from ..model.integers import pack
+from ..model.integers import dtype_for, magnitude, pack
 from ..model.problem import Problem, name_of, system_of
 from ..model.system import System
 from ..tightening.closed_form import one_sum_bounds
@@ -59,9 +59,13 @@ def _starting(problem: Problem, effort: Effort) -> Start:
         return Start(system, as_forest(system.computable()))
     system = finite_system(problem, effort)
     if system.step is None and not system.values and system.rows.ones and (forest := as_forest(system)):
-        forest = replace(forest, system=system.computable())
-        lower, upper = (ends[: len(system)] for ends in nested_ranges(forest))
-        return Start(system.within(pack(lower), pack(upper)), forest)
+        # The tree gives the rows finite bounds too, which spares the passes over every entry that ``computable`` makes.
+        size, dtype = len(system), dtype_for(2 * (magnitude(system.lower, system.upper) + 1) * len(system))
+        box = system.within(system.lower.astype(dtype), system.upper.astype(dtype))
+        lower, upper = nested_ranges(replace(forest, system=box))
+        rows = replace(system.rows, lower=lower[size:], upper=upper[size:])
+        system = system.within(pack(lower[:size]), pack(upper[:size]))
+        return Start(system, replace(forest, system=replace(system, rows=rows)))
     return Start(propagate(system))
 
 
