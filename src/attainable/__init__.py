@@ -1,27 +1,67 @@
-"""Exact attainable bounds, counting and optimisation for integer resource allocation."""
+"""Exact attainable bounds, counting and optimisation for integer resource allocation.
 
-import importlib
-from typing import Any
+The names in ``__all__``, here and in ``attainable.cpsat``, are public. Every other module is private.
+"""
 
+import importlib as _importlib
+import typing as _typing
+
+from .enumeration import Walk, blocks, count, points, rank, sample, unrank, walk
+from .files import read, write
 from .model.domain import Domain
 from .model.errors import AttainableError, InfeasibleError, InputError, LimitError, UnboundedError
 from .model.group import Group
 from .model.problem import Problem
 from .model.results import Bounds, Solution, Status
+from .optimization import Bottleneck, Linear, Separable, maximize, minimize, near_optimal
+from .reporting import Report, report
+from .tightening import Explanation, bounds, domains, explain, sum_bounds, tighten, witness
 
-_HOMES = {
-    "tightening": "Explanation bounds domains explain sum_bounds tighten witness",
-    "enumeration": "Walk blocks count points rank sample unrank walk",
-    "optimization": "Bottleneck Linear Separable maximize minimize near_optimal",
-    "reporting": "Report report",
-    "files": "read write",
-}
+__all__ = [
+    "AttainableError",
+    "Bottleneck",
+    "Bounds",
+    "Domain",
+    "Explanation",
+    "Group",
+    "InfeasibleError",
+    "InputError",
+    "LimitError",
+    "Linear",
+    "Problem",
+    "Report",
+    "Separable",
+    "Solution",
+    "Status",
+    "UnboundedError",
+    "Walk",
+    "blocks",
+    "bounds",
+    "count",
+    "domains",
+    "explain",
+    "maximize",
+    "minimize",
+    "near_optimal",
+    "points",
+    "rank",
+    "read",
+    "report",
+    "sample",
+    "sum_bounds",
+    "tighten",
+    "unrank",
+    "walk",
+    "witness",
+    "write",
+]
 
+if _typing.TYPE_CHECKING:
+    from . import cpsat as cpsat
+else:
 
-def __getattr__(name: str) -> Any:
-    if name == "cpsat":
-        return importlib.import_module(".cpsat", __name__)
-    for home, names in _HOMES.items():
-        if name in names.split():
-            return getattr(importlib.import_module(f".{home}", __name__), name)
-    raise AttributeError(name)
+    def __getattr__(name: str) -> _typing.Any:
+        """Load ``cpsat``, and with it ortools, on first use."""
+        if name == "cpsat":
+            return _importlib.import_module(".cpsat", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

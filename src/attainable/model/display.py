@@ -1,5 +1,7 @@
 """Numbers and tables as text and HTML."""
 
+import decimal
+import functools
 import html
 import math
 import unicodedata
@@ -15,17 +17,32 @@ _FULL_DIGITS = 36
 
 def digits(value: int) -> str:
     """Return every digit, also past the length at which ``str`` refuses."""
-    return str(value) if value.bit_length() < 2000 else format(Decimal(value), "f")
+    return str(value) if value.bit_length() < 2000 else format(_decimal(value), "f")
+
+
+def _decimal(value: int) -> Decimal:
+    """Convert by halves, since ``Decimal(value)`` takes quadratic time."""
+    exact = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)
+    power = functools.cache(lambda bits: exact.power(2, bits))
+
+    def convert(part: int, bits: int) -> Decimal:
+        if bits <= 2000:
+            return Decimal(part)
+        half = bits // 2
+        high = part >> half
+        return exact.fma(convert(high, bits - half), power(half), convert(part - (high << half), half))
+
+    return convert(value, value.bit_length())
 
 
 class _LongInteger(int):
     """An integer that prints although it has more digits than Python prints by default."""
 
     def __repr__(self) -> str:
-        return format(Decimal(int(self)), "f")
+        return digits(int(self))
 
     def __format__(self, spec: str) -> str:
-        return format(Decimal(int(self)), spec.removesuffix("d"))
+        return format(_decimal(int(self)), spec.removesuffix("d"))
 
 
 def printable(value: int) -> int:
@@ -68,6 +85,11 @@ def one_line(text: str) -> str:
     return "".join(repr(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
 
 
+def _width(text: str) -> int:
+    """Return the columns that text takes in a terminal."""
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
+
+
 class Table:
     """A table that shows only its first and last rows when it is long. ``row`` is asked for those alone."""
 
@@ -80,10 +102,10 @@ class Table:
             self._lines.insert(half + 1, [f"... {hidden:,} more", *[""] * (len(header) - 1)])
 
     def text(self) -> str:
-        widths = [max(map(len, column)) for column in zip(*self._lines, strict=True)]
+        widths = [max(map(_width, column)) for column in zip(*self._lines, strict=True)]
         return "\n".join(
-            "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]).rstrip()
-            for line in self._lines
+            "  ".join([name + " " * (widths[0] - _width(name)), *map(str.rjust, rest, widths[1:])]).rstrip()
+            for name, *rest in self._lines
         )
 
     def html(self) -> str:

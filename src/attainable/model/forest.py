@@ -64,6 +64,13 @@ def nesting(rows: Rows, size: int) -> tuple[Array, Array, list[int], Array] | No
         if len(batch) and not rows.sizes[batch[0]]:
             order += batch.tolist()
             continue
+        if len(batch) == 1:  # as in a chain of running totals, where the general steps would take most of the time
+            members = rows.columns[rows.entries(row := batch.item())]
+            above = home.take(members)
+            if above[0] != none and (above == above[0]).all():
+                home[members], parent[row] = row, above[0]
+                order.append(row)
+                continue
         while len(batch):
             entries = rows.starts[batch, None] + np.arange(rows.sizes[batch[0]])
             members = rows.columns[entries]

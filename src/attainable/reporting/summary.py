@@ -87,7 +87,7 @@ class Report(Displayed):
         try:
             from .picture import draw
         except ModuleNotFoundError as error:
-            raise ModuleNotFoundError("a plot needs matplotlib: pip install 'attainable[plot]'") from error
+            raise ModuleNotFoundError("a plot needs matplotlib: pip install matplotlib") from error
         return draw(self, figure)
 
     def __repr__(self) -> str:
