@@ -6,6 +6,7 @@ from ortools.sat.python import cp_model
 from attainable import cpsat
 
 from .measure import Figure, seconds, speedup, timed
+from .peers import presolve, solved_ranges
 
 
 def departments(size, seed=0):
@@ -78,25 +79,6 @@ def shifts(size, seed=0):
     return model, x
 
 
-def presolve(model):
-    solver = cp_model.CpSolver()
-    solver.parameters.stop_after_presolve = True
-    assert solver.status_name(solver.solve(model)) in ("UNKNOWN", "OPTIMAL")
-
-
-def two_solves_each(model, variables):
-    """One worker is the faster setting for solves this short."""
-    model, solver, ends = model.clone(), cp_model.CpSolver(), []
-    solver.parameters.num_workers = 1
-    for direction in (model.minimize, model.maximize):
-        ends.append([])
-        for variable in variables:
-            direction(variable)
-            assert solver.solve(model) == cp_model.OPTIMAL
-            ends[-1].append(solver.value(variable))
-    return ends
-
-
 def tightening(name, build):
     small, large = build(10**4), build(10**5)
     less, _ = timed(lambda: cpsat.tighten(small))
@@ -109,8 +91,8 @@ def tightening(name, build):
 
 def ranges(name, model, variables, target):
     ours, found = timed(lambda: cpsat.bounds(model, variables))
-    theirs, expected = timed(lambda: two_solves_each(model, variables), 1)
-    assert [found.lower.tolist(), found.upper.tolist()] == expected and found.exact.all()
+    theirs, expected = solved_ranges(model, variables)
+    assert list(zip(found.lower.tolist(), found.upper.tolist(), strict=True)) == expected and found.exact.all()
     return speedup(f"`cpsat.bounds`, {name}", "2n solves", ours, theirs, target)
 
 

@@ -1,6 +1,7 @@
 """Listing, counting and sampling, each beside what a user would otherwise run."""
 
 import collections
+import functools
 import itertools
 import time
 
@@ -10,12 +11,12 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 import attainable as at
-from attainable import cpsat
 
 from .measure import Figure, peak_bytes, seconds, speedup, timed
+from .peers import plain_model
 
 ROWS = 65536
-LISTED_BY_CPSAT = 50_000  # its rate is taken over this many points, or over all if there are fewer
+LISTED_BY_CPSAT = 30_000  # its rate is taken over this many points, or over all if there are fewer
 
 
 def drain(problem):
@@ -35,16 +36,20 @@ def against_copying(work, problem, share):
     return Figure(f"`blocks`, {work}", "share of the rate of copying", theirs / ours, detail, share)
 
 
-def pruned_recursion(total, lower, upper):
-    """Yield the points with no dead end, as a careful programmer would."""
+def pruned_recursion(total, lower, upper, unrolled):
+    """Yield the points with no dead end. ``unrolled`` writes the last two variables in one loop."""
     least, most = ([*itertools.accumulate(ends[::-1], initial=0)][::-1] for ends in (lower, upper))
     last = len(lower) - 1
 
     def extend(prefix, i, left):
-        for value in range(max(lower[i], left - most[i + 1]), min(upper[i], left - least[i + 1]) + 1):
-            if i + 1 == last:
+        values = range(max(lower[i], left - most[i + 1]), min(upper[i], left - least[i + 1]) + 1)
+        if i == last:
+            yield (*prefix, left)
+        elif unrolled and i + 1 == last:
+            for value in values:
                 yield (*prefix, value, left - value)
-            else:
+        else:
+            for value in values:
                 yield from extend((*prefix, value), i + 1, left - value)
 
     return extend((), 0, total)
@@ -63,8 +68,7 @@ class Collector(cp_model.CpSolverSolutionCallback):
 
 
 def cpsat_enumeration(problem, most=None, read=True):
-    model, solver, collector = cp_model.CpModel(), cp_model.CpSolver(), Collector(most, read)
-    cpsat.add_problem(model, problem)
+    (model, _), solver, collector = plain_model(problem), cp_model.CpSolver(), Collector(most, read)
     solver.parameters.enumerate_all_solutions = True
     solver.parameters.num_workers = 1
     solver.solve(model, collector)
@@ -86,9 +90,10 @@ def listing_points():
         return timed(lambda: collections.deque(make(), maxlen=0), 15)[0]
 
     ours = consumed(lambda: at.points(at.Problem(27, [0] * 6, 9)))
-    assert list(pruned_recursion(27, [0] * 6, [9] * 6)) == expected
-    theirs = consumed(lambda: pruned_recursion(27, [0] * 6, [9] * 6))
-    yield speedup(work, "a recursive generator that prunes", ours, theirs, 5)
+    for peer, unrolled, target in ("a recursive generator that prunes", False, 5), ("the same, unrolled", True, None):
+        recursion = functools.partial(pruned_recursion, 27, [0] * 6, [9] * 6, unrolled)
+        assert list(recursion()) == expected
+        yield speedup(work, peer, ours, consumed(recursion), target)
     theirs, found = timed(lambda: cpsat_enumeration(problem), 1)
     assert sorted(found.points) == expected
     yield speedup(work, "CP-SAT's enumeration", ours, theirs, 100)
@@ -154,7 +159,7 @@ def run():
     groups = [at.Group(range(3), upper=14), at.Group(range(3, 6), 8, 16), at.Group(range(6, 9), upper=15)]
     yield against_cpsat("9 variables in 3 groups", at.Problem(36, [0] * 9, 9, groups=groups))
     yield against_cpsat("9 weighted variables", at.Problem(300, [0] * 9, 10, weights=[2, 3, 4, 5, 6, 7, 9, 11, 13]))
-    yield against_cpsat("a 4 x 4 table", at.Problem.table([16] * 4, [16] * 4))
+    yield against_cpsat("a 4 x 4 table", at.Problem.table([11] * 4, [11] * 4, upper=11))
     yield from listing_points()
     yield counting()
     yield sampling()

@@ -169,8 +169,9 @@ class _Builder:
             "mod": lambda: model.add_modulo_equality(target, terms[0], divisor),
             "product": lambda: model.add_multiplication_equality(target, terms),
             "max": lambda: model.add_max_equality(target, terms),
-            "min": lambda: model.add_min_equality(target, terms),
-            "abs": lambda: model.add_abs_equality(target, terms[0]),
+            # This is how CP-SAT stores a minimum and an absolute value; in ortools 9.12 their own methods lose a sign.
+            "min": lambda: model.add_max_equality(-target, [-term for term in terms]),
+            "abs": lambda: model.add_max_equality(target, [terms[0], -terms[0]]),
         }[kind]()
         return added, lambda x: function(x) == result(x)
 

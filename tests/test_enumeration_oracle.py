@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from oracle import STRUCTURES, Case, cases, group_around, nested, one_sums, weighted
 
 import attainable as at
-from attainable.enumeration import listing, methods, one_sum, ranking, series, windows
+from attainable.enumeration import listing, methods, ranking, series, windows
 from attainable.enumeration.consecutive import Consecutive, is_consecutive
 from attainable.enumeration.least import first_point
 from attainable.enumeration.nested import Nested
@@ -122,12 +122,6 @@ def test_the_first_point(case):
     assert ([] if found is None else rows([found[None]])) == case.points()[:1]
 
 
-@given(one_sums(), st.data())
-def test_low_ranks_skip_the_leading_zeros(case, data):
-    with mock.patch.object(one_sum, "_FIRST_FREED", 1):
-        check_order(case.problem, case.points(), data)
-
-
 @given(st.lists(st.integers(1, 9), min_size=1, max_size=12), st.integers(1, 12), st.floats(0, 1))
 def test_every_way_to_count_one_sum(widths, copies, share):
     widths *= copies
@@ -149,7 +143,9 @@ def test_every_way_to_rank_one_sum(way, case, stretch, polynomial, data):
     with mock.patch.multiple(Suffixes, **others | {way: cheapest}):
         check_order(case.problem, expected := case.points(), data)
         if expected:
-            assert set(rows([at.sample(case.problem, 30 * len(expected), rng=0)])) == set(expected)
+            reduction = reduce(system_of(case.problem))
+            found = methods.ordered_space(reduction.system, 10**6).unrank(np.arange(len(expected)))
+            assert rows([reduction.restore(found)]) == expected
 
 
 @given(st.lists(st.lists(st.integers(0, 10**30), min_size=1, max_size=9), min_size=2, max_size=2))

@@ -14,7 +14,9 @@ from ..model.integers import Array, dtype_for, magnitude, offsets, pack, runs
 from .space import Frame
 
 _TABLE_ROWS = 2**17
-_LONG_RUN = 200  # with runs this long the prefixes cost next to nothing, and a smaller table stays in the cache
+_LONG_RUN = 1000  # with runs this long the prefixes cost next to nothing, and a smaller table stays in the cache
+_SHORT_RUN = 30
+_PREFIX_COST = 4  # in rows of the table
 _COPIED_RUN = 64
 _LEAST_BATCH = 1024
 
@@ -122,7 +124,8 @@ def table_cut(tree: Tree, frame: Frame) -> tuple[int, Array]:
         counts = counts.astype(np.int64, copy=False)
         _, targets = tree.follow(cut - 1, nodes.repeat(counts), runs(edges, counts))
         above = np.add.reduceat(sizes[pack(targets)], offsets(counts)[:-1])
-        if above.sum() > most:
+        prefixes = int(counts.max()) ** min(cut, 32)  # a guess, from this level's branching
+        if above.sum() > most or (sizes.mean() >= _SHORT_RUN and above.sum() > _PREFIX_COST * prefixes):
             break
         cut, sizes = cut - 1, above
     return cut, sizes

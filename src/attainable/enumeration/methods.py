@@ -47,8 +47,8 @@ def _is_unit_sum(system: System) -> bool:
 
 def independent_spaces(system: System) -> Iterator[tuple[Array, Space]]:
     """Yield the variables and the points, in any order, of each independent part."""
-    if space := _closed_form(system):
-        yield np.arange(len(system)), space
+    if whole := _closed_form(system):
+        yield np.arange(len(system)), whole
     else:
         # Series wait until every part is known to be within the limits. A graph is built already, and takes memory.
         waiting = []

@@ -13,8 +13,7 @@ from .numerator import Numerator
 from .space import Frame, OrderedSpace
 from .suffixes import Suffixes
 
-_FIRST_FREED = 8
-_MOST_FREED = 128
+_FREED = (0, 1, 4, 16, 64)  # how many of the leading zeros each attempt lets move
 
 
 class OneSum(OrderedSpace):
@@ -52,11 +51,10 @@ class OneSum(OrderedSpace):
 
     def point(self, index: int) -> Array | None:
         """The first points all begin with the same zeros, and counting what follows those is far less work."""
-        zeros, freed = min(self._ceilings.count(self._total) - 1, self._shown), _FIRST_FREED
-        while 2 * freed <= zeros and freed <= _MOST_FREED:
-            if index < (tail := self._after(zeros - freed)).count:
+        zeros = min(self._ceilings.count(self._total), self._shown) - 1
+        for freed in _FREED:
+            if 2 * freed < zeros and index < (tail := self._after(zeros - freed)).count:
                 return pack([0] * (zeros - freed) + tail.unrank(pack([index]))[0].tolist())
-            freed *= 2
         self._suffixes(1)  # a refusal must not wait for the count
         return super().point(index)
 
@@ -88,8 +86,7 @@ class OneSum(OrderedSpace):
 
     def rank(self, point: Array) -> int:
         values = self._completed(point).tolist()
-        zeros = next((i for i in range(self._shown) if values[i]), self._shown - 1)
-        if zeros >= _FIRST_FREED:
+        if zeros := next((i for i in range(self._shown) if values[i]), self._shown - 1):
             return self._after(zeros).rank(point[zeros:])
         if mirrored := self._slack < self._total:
             values = [width - value for width, value in zip(self._widths, values, strict=True)]

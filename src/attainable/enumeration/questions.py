@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import struct
+import traceback
 from collections.abc import Iterator
 from typing import Any
 
@@ -27,7 +28,7 @@ from .ranking import Ranking
 from .space import Frame
 from .windows import list_windows
 
-_POINT_ROWS = 8192
+_POINT_ROWS = 16384
 _FEASIBILITY_SECONDS = 0.3
 
 
@@ -55,7 +56,7 @@ def points(problem: Problem, *, start: int = 0, stop: int | None = None) -> Iter
     >>> list(points(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5]), start=4))
     [(5, 6, 4), (5, 7, 3)]
     """
-    return itertools.chain.from_iterable(map(_tuples, listed(problem, _POINT_ROWS, start, stop)))
+    return itertools.chain.from_iterable(map(_tuples, listed(problem, _POINT_ROWS, start, stop, compact=True)))
 
 
 def blocks(problem: Problem, *, size: int = 65536, start: int = 0, stop: int | None = None) -> Iterator[Array]:
@@ -128,8 +129,8 @@ def sample(problem: Problem, size: int, *, rng: Any = None) -> Array:
     return np.ascontiguousarray(pack(reduction.restore(drawn.T)[:, : len(problem)]))
 
 
-def listed(problem: Problem, size: int, start: Any, stop: Any) -> Iterator[Array]:
-    """Return blocks of int64 or of Python integers. Any refusal comes before the first is asked for."""
+def listed(problem: Problem, size: int, start: Any, stop: Any, compact: bool = False) -> Iterator[Array]:
+    """Return blocks in a type that holds their values. Any refusal comes before the first is asked for."""
     start = inputs.natural(start, "start")
     wanted = None if stop is None else inputs.natural(stop, "stop") - start
     try:
@@ -152,7 +153,7 @@ def listed(problem: Problem, size: int, start: Any, stop: Any) -> Iterator[Array
                 skipped = start
     except NoPoint:
         return iter(())
-    frame = Frame.of(reduction, len(problem))
+    frame = Frame.of(reduction, len(problem), compact)
     size = min(size, frame.most_rows, size if wanted is None else wanted)
     rows = min(max(size, skipped), frame.most_rows)
     if ranking.ordered:
@@ -187,6 +188,7 @@ def _within_limits(system: System, verb: str) -> Iterator[None]:
     try:
         yield
     except LimitError as error:
+        traceback.clear_frames(error.__traceback__)  # or the error would keep an unfinished graph alive
         _require_point(system)
         raise LimitError(
             f"cannot {verb} the points: {error}; narrow the bounds or use larger steps, "
@@ -197,7 +199,9 @@ def _within_limits(system: System, verb: str) -> Iterator[None]:
 def _tuples(block: Array) -> Iterator[tuple[int, ...]]:
     if block.dtype == object or not block.size:
         return map(tuple, block.tolist())
-    return struct.iter_unpack(f"{block.shape[1]}q", block.data)
+    if block.itemsize == 1 and len(block) > block.shape[1] and block.min() >= 0:
+        return zip(*(column.tobytes() for column in block.T), strict=True)  # Python iterates nothing faster than bytes
+    return struct.iter_unpack(f"{block.shape[1]}{block.dtype.char}", block.data)
 
 
 def _int64(block: Array) -> Array:

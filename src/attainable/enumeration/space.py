@@ -16,26 +16,27 @@ from .draws import below
 class Frame:
     """How listed points reach the caller: through the affine map ``restore``, into ``width`` columns.
 
-    No value that comes out is larger in size than ``largest``.
+    No value that comes out is larger in size than ``largest``. A ``compact`` frame gives its ``narrow`` type.
     """
 
     restore: Callable[[Array], Array]
     width: int
     largest: int
+    compact: bool = False
 
     @classmethod
-    def of(cls, reduction: Reduction, width: int) -> "Frame":
+    def of(cls, reduction: Reduction, width: int, compact: bool = False) -> "Frame":
         largest = magnitude(reduction.offset, reduction.restore(reduction.system.upper))
-        return cls(lambda points: reduction.restore(points)[..., :width], width, largest)
+        return cls(lambda points: reduction.restore(points)[..., :width], width, largest, compact)
 
     @property
     def dtype(self) -> Any:
-        return dtype_for(self.largest)
+        return self.narrow if self.compact else dtype_for(self.largest)
 
     @property
     def narrow(self) -> Any:
         """The smallest type that holds every value. A sum that ends within it may wrap around on the way."""
-        return object if self.dtype is object else np.min_scalar_type(-self.largest - 1)
+        return object if dtype_for(self.largest) is object else np.min_scalar_type(-self.largest - 1)
 
     @property
     def most_rows(self) -> int:
