@@ -10,7 +10,7 @@ from ...model.effort import Effort
 from ...model.integers import Array
 from .choices import Choices
 from .incumbent import as_float
-from .multipliers import Relaxed, charged, relax
+from .multipliers import Relaxed, relax
 from .programme import main_programme
 
 
@@ -55,10 +55,27 @@ class Bounded:
         return Bounded(choices, self.relaxed, np.maximum(self.best, programme.through(charges[:, 0], start, effort)))
 
 
-def bounded(choices: Choices, effort: Effort) -> Bounded:
+def bounded(choices: Choices, effort: Effort, near: Relaxed | None = None) -> Bounded:
     """Bound each value with every row charged at its multiplier."""
-    relaxed = relax(choices, effort)
+    relaxed = relax(choices, effort, near)
     charges, constant = charged(choices, relaxed.multipliers[:, None])
     least = choices.least(charges[:, 0])
     bound = constant[0] + least.sum() - choices.rounding * np.abs(least).sum()
     return Bounded(choices, relaxed, bound + (charges[:, 0] - least[choices.owners]))
+
+
+def charged(choices: Choices, multipliers: Array) -> tuple[Array, Array]:
+    """Return a charge for each value, and a constant, for each column of multipliers.
+
+    The constant plus the charges of a feasible point, added in any order, is never above the cost of that point.
+    """
+    rows = choices.rows
+    weights, lower, upper = (array.astype(float) for array in (rows.weights, rows.lower, rows.upper))
+    if multipliers.shape[1] > 1:
+        prices = choices.matrix.astype(float) @ multipliers
+    else:
+        prices = np.bincount(rows.columns, weights * rows.spread(multipliers[:, 0]), len(choices))[:, None]
+    allowance = np.maximum(multipliers * lower[:, None], multipliers * upper[:, None])
+    extent = rows.fold(np.abs(weights) * choices.upper.astype(float)[rows.columns])
+    error = choices.rounding * (np.abs(multipliers) * extent[:, None] + np.abs(allowance))
+    return choices.floors[:, None] + choices.reals[:, None] * prices[choices.owners], -(allowance + error).sum(axis=0)

@@ -101,7 +101,7 @@ class Branching:
         children = []
         for half in _split(node):
             with contextlib.suppress(NoPoint):
-                children.append(bounded(half, self._effort).under(ceiling))
+                children.append(bounded(half, self._effort, node.relaxed).under(ceiling))
         return sorted(children, key=lambda child: -child.bound)
 
     def _dive(self) -> None:
@@ -111,9 +111,11 @@ class Branching:
             if node.relaxed.doubt.max(initial=0) <= _DOUBT or not (children := self._halves(node, incumbent.cutoff)):
                 break
             node = children[-1]
-        ceiling = min(node.ceiling(4 * len(node.choices)), as_float(incumbent.cutoff))
-        if (node := node.under(ceiling)).choices.sizes.max() <= _WIDEST_VARIABLE:
-            Labels(node, ceiling, self._effort).search(incumbent.cutoff, _WIDTHS[0], incumbent)
+        for count in (4, 16):
+            ceiling = min(node.ceiling(count * len(node.choices)), as_float(incumbent.cutoff))
+            Labels(node.under(ceiling), ceiling, self._effort).search(incumbent.cutoff, _WIDTHS[0], incumbent)
+            if incumbent.point is not None:
+                break
 
 
 def _suits_labels(node: Bounded, ceiling: Any) -> bool:

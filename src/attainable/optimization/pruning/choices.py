@@ -53,11 +53,11 @@ class Choices:
 
     @cached_property
     def sizes(self) -> Array:
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     @cached_property
     def owners(self) -> Array:
-        return np.repeat(np.arange(len(self)), self.sizes)
+        return np.arange(len(self)).repeat(self.sizes)
 
     @cached_property
     def reals(self) -> Array:
@@ -70,6 +70,14 @@ class Choices:
     @cached_property
     def upper(self) -> Array:
         return self.values[self.starts[1:] - 1]
+
+    @cached_property
+    def matrix(self) -> Array:
+        """The weights, with a line for each variable and a column for each row."""
+        rows = self.rows
+        weights = np.zeros((len(self), len(rows)), dtype=rows.weights.dtype)
+        weights[rows.columns, rows.spread(np.arange(len(rows)))] = rows.weights
+        return weights
 
     def entries(self, variable: int) -> slice:
         return slice(self.starts[variable], self.starts[variable + 1])

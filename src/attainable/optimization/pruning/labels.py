@@ -10,9 +10,8 @@ import numpy as np
 
 from ...model.effort import Effort
 from ...model.integers import Array
-from .bounding import Bounded
+from .bounding import Bounded, charged
 from .incumbent import Incumbent, as_float
-from .multipliers import charged
 from .programme import main_programme
 
 _COLUMNS = 48
@@ -20,6 +19,8 @@ _WORK = 1e8
 _SURPLUS = 8  # candidates that get the full bound, for each label that may stay
 _RADII = (0.03, 1.0)  # how far the multipliers stray, in gaps for each unit of weight
 _TRAIL = 20_000_000
+_CANDIDATES = 2_000_000
+_PIECE = 1024
 
 
 class Labels:
@@ -28,55 +29,57 @@ class Labels:
     def __init__(self, node: Bounded, ceiling: float, effort: Effort) -> None:
         self._choices = choices = node.choices
         self._effort = effort
-        rows = choices.rows
-        self._weights = np.zeros((len(choices), len(rows)), dtype=rows.weights.dtype)
-        self._weights[rows.columns, rows.spread(np.arange(len(rows)))] = rows.weights
         self._programme = programme = main_programme(choices, _stiff_first(node), _COLUMNS, _WORK)
         gap = min(as_float(ceiling), node.best.max()) - node.bound
-        multipliers = _around(node, self._weights[programme.order].astype(float), programme.row, gap)
-        self._charges, constant = charged(choices, multipliers)
-        self._fixed = choices.starts[:-1][choices.sizes == 1]
-        self._start = constant + self._charges[self._fixed].sum(axis=0)
-        self._ahead = programme.backward(self._charges, effort)
+        multipliers = _around(node, choices.matrix[programme.order].astype(float), programme.row, gap)
+        charges, constant = charged(choices, multipliers)
+        self._ahead = programme.backward(charges, effort, constant)
+        self._charges = charges[:, 0].copy()
+        # A label's cost and its sums times these are its charges.
+        self._prices = np.vstack([np.ones(multipliers.shape[1]), multipliers])
 
     def search(self, ceiling: float, width: int, incumbent: Incumbent) -> float:
         """Offer the best point found with ``width`` labels a level, and return the least bound of those left out."""
         choices, programme, rows = self._choices, self._programme, self._choices.rows
-        limit, lost = as_float(ceiling), math.inf
-        # A label's sums are those of its own values and of the first value of each variable still to come.
-        sums, spans = rows.sums(choices.lower)[None], (choices.upper - choices.lower)[:, None] * self._weights
-        floor, roof = rows.lower - np.maximum(spans, 0).sum(axis=0), rows.upper - np.minimum(spans, 0).sum(axis=0)
-        if ((sums < floor) | (sums > roof)).any():
+        limit, lost, order = as_float(ceiling), math.inf, programme.order
+        width = max(1, min(width, _TRAIL // len(choices), _CANDIDATES // int(choices.sizes.max())))
+        fixed = choices.starts[:-1][choices.sizes == 1]
+        sums = choices.matrix[choices.owners[fixed]].T @ choices.values[fixed, None]
+        # With the variables from level j on still to come, the sums must lie between floors[j] and roofs[j].
+        ends = [choices.matrix[order] * end[order, None] for end in (choices.lower, choices.upper)]
+        floors, roofs = rows.lower - _from_here(np.maximum(*ends)), rows.upper - _from_here(np.minimum(*ends))
+        if ((floors[0] > sums.T) | (roofs[0] < sums.T)).any():
             return lost
-        costs, states, charges = np.zeros(1, dtype=choices.costs.dtype), np.zeros(1, dtype=np.int64), self._start[None]
-        trail, width = [], min(width, 1 + _TRAIL // (1 + len(programme.order)))
-        for level, variable in enumerate(programme.order.tolist()):
+        costs, states = np.zeros(1, dtype=choices.costs.dtype), np.zeros(1, dtype=np.int64)
+        reals = np.vstack([choices.floors[fixed].sum(), sums.astype(float)])
+        trail = []
+        for level, variable in enumerate(order.tolist(), 1):
             self._effort.check()
-            own, ahead = choices.entries(variable), self._ahead[level + 1]
-            targets = states[:, None] + (programme.steps[own] - programme.first[level + 1])
-            rough = charges[:, :1] + self._charges[own, 0] + ahead[:, 0].take(targets, mode="clip")
-            kept = np.flatnonzero((rough <= limit) & (targets >= 0) & (targets < len(ahead)))
-            kept, lost = _best(kept, rough.ravel()[kept], _SURPLUS * width, lost)
-            parents, picks = np.divmod(kept, own.stop - own.start)
-            picks += own.start
-
-            charges = charges.take(parents, axis=0)
-            charges += self._charges.take(picks, axis=0)
-            bounds = (charges + ahead.take(targets.ravel()[kept], axis=0)).max(axis=1)
-            sums = (
-                sums.take(parents, axis=0)
-                + (choices.values[picks] - choices.lower[variable])[:, None] * self._weights[variable]
-            )
-            floor, roof = floor + np.maximum(spans[variable], 0), roof + np.minimum(spans[variable], 0)
-            costs = costs[parents] + choices.costs[picks]
-            kept = np.flatnonzero((bounds <= limit) & ((sums >= floor) & (sums <= roof)).all(axis=1))
+            own, ahead = choices.entries(variable), self._ahead[level]
+            # The best multipliers alone sift the candidates, since most fail under them.
+            targets = (programme.steps[own] - programme.first[level])[:, None] + states
+            rough = ahead[:, 0].take(targets, mode="clip") + self._charges[own, None] + self._prices[:, 0] @ reals
+            kept = ((rough <= limit) & (targets >= 0) & (targets < len(ahead))).ravel().nonzero()[0]
+            kept, lost = _best(kept, rough.take(kept), _SURPLUS * width, lost)
+            picks = kept // len(states)
+            parents, picks = kept - picks * len(states), picks + own.start
+            sums = sums.take(parents, axis=1) + choices.matrix[variable, :, None] * choices.values[picks]
+            costs, targets = costs[parents] + choices.costs[picks], targets.take(kept)
+            kept = ((sums >= floors[level, :, None]) & (sums <= roofs[level, :, None])).all(axis=0).nonzero()[0]
             if not len(kept):
                 return lost
-            kept = kept[_undominated(sums[kept], costs[kept])]
-            kept, lost = _best(kept, bounds[kept], width, lost)
-            parents, picks, sums, costs, charges = parents[kept], picks[kept], sums[kept], costs[kept], charges[kept]
-            states = states[parents] + programme.steps[picks]
-            trail.append((variable, parents.astype(np.int32), picks.astype(np.int32)))
+            kept = _undominated(kept, sums, costs)
+
+            paid = reals[0].take(parents[kept]) + choices.floors[picks[kept]]
+            reals = np.concatenate([paid[None], sums.take(kept, axis=1).astype(float)])
+            bounds = _greatest(ahead, targets[kept], reals, self._prices)
+            under = (bounds <= limit).nonzero()[0]
+            if not len(under):
+                return lost
+            under, lost = _best(under, bounds[under], width, lost)
+            reals, kept = reals.take(under, axis=1), kept[under]
+            sums, costs, states = sums.take(kept, axis=1), costs[kept], targets[kept] + programme.first[level]
+            trail.append((variable, parents[kept].astype(np.int32), picks[kept].astype(np.int32)))
         point, label = choices.starts[:-1].copy(), costs.argmin()
         for variable, parents, picks in reversed(trail):
             point[variable], label = picks[label], parents[label]
@@ -84,20 +87,44 @@ class Labels:
         return lost
 
 
+def _from_here(by_level: Array) -> Array:
+    """Return the sum of the levels from each one on, and 0 after the last."""
+    return np.concatenate([by_level[::-1].cumsum(axis=0)[::-1], np.zeros((1, by_level.shape[1]), by_level.dtype)])
+
+
+def _greatest(ahead: Array, targets: Array, reals: Array, prices: Array) -> Array:
+    """Return each label's greatest bound, in pieces that stay in the cache and on one thread."""
+    bounds = np.empty(len(targets))
+    for start in range(0, len(targets), _PIECE):
+        piece = slice(start, start + _PIECE)
+        charges = prices.T @ reals[:, piece]
+        charges += ahead.take(targets[piece], axis=0).T
+        charges.max(axis=0, out=bounds[piece])
+    return bounds
+
+
 def _best(kept: Array, bounds: Array, count: int, lost: float) -> tuple[Array, float]:
     if len(kept) <= count:
         return kept, lost
-    order = np.argpartition(bounds, count)
+    order = bounds.argpartition(count)
     return kept[order[:count]], min(lost, float(bounds[order[count]]))
 
 
-def _undominated(sums: Array, costs: Array) -> Array:
-    """Return the labels that are left when each gives way to a cheaper one with the same sums."""
+def _undominated(kept: Array, sums: Array, costs: Array) -> Array:
+    """Return the labels that are left when each gives way to a cheapest one with the same sums."""
     # The key may wrap around: it only brings equal sums together, and the sums themselves decide.
-    key = sums @ (np.arange(1, sums.shape[1] + 1) ** 5 * 6_364_136_223_846_793_005 >> 7 | 1)
-    order = np.lexsort((costs, key))
-    ranked = sums[order]
-    return order[np.r_[True, (ranked[1:] != ranked[:-1]).any(axis=1)]]
+    key = np.zeros(len(costs), dtype=sums.dtype)
+    for row in sums:
+        key = key * 6_364_136_223_846_793_005 + row
+    kept = kept[key[kept].argsort()]
+    sums, costs, first = sums.take(kept, axis=1), costs[kept], np.ones(len(kept), dtype=bool)
+    (sums[:, 1:] != sums[:, :-1]).any(axis=0, out=first[1:])
+    groups, starts = first.cumsum() - 1, first.nonzero()[0]
+    least = costs[starts]
+    np.minimum.at(least, groups, costs)
+    cheapest = costs == least[groups]
+    starts[groups[cheapest]] = kept[cheapest]
+    return starts
 
 
 def _stiff_first(node: Bounded) -> Array:

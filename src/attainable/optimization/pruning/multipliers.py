@@ -1,5 +1,7 @@
 """Lagrange multipliers for the rows. Any give valid bounds; those of the linear relaxation give good ones."""
 
+import contextlib
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,60 +10,111 @@ from ...model.effort import Effort
 from ...model.integers import Array, offsets, runs
 from ...model.rows import Rows
 from .choices import Choices
+from .simplex import Segments, dual_simplex
 
+DENSE_ROWS = 128
 _POINTS = 256  # the relaxation sees about this many of a variable's values, and more as pruning closes in
+_ENTRIES = 1_000_000  # in GLOP's matrix, which has a column for each segment
+_GLOP_SECONDS = 2.0
+_LARGEST = 1e120  # a multiplier times a weight times a value must not overflow
 _PENALTY = 1e4  # for breaking a row, in steepest slopes: an infeasible relaxation then gives a very high bound
 
 
 @dataclass(frozen=True)
 class Relaxed:
-    """The relaxation puts variable i at ``point[i]``, which is ``doubt[i]`` from a corner of its convex envelope."""
+    """The relaxation puts variable i at ``point[i]``, which is ``doubt[i]`` from a corner of its convex envelope.
+
+    ``basis`` holds the owners and the slopes of the basic segments, from which a similar relaxation can start.
+    """
 
     multipliers: Array
     point: Array
     doubt: Array
+    basis: tuple[Array, Array] | None = None
 
 
-def relax(choices: Choices, effort: Effort) -> Relaxed:
+def relax(choices: Choices, effort: Effort, near: Relaxed | None = None) -> Relaxed:
     """Minimise the convex envelopes of the costs over real values."""
+    count, lower = len(choices.rows), choices.lower.astype(float)
+    dense = count <= DENSE_ROWS and count * len(choices) <= 10 * _ENTRIES
+    segments = _envelope(choices, _POINTS if dense else min(_POINTS, 1 + _ENTRIES // len(choices.rows.columns)))
+    filled, multipliers, basis = np.zeros(len(segments.owners)), np.zeros(count), None
+    if count and len(filled):
+        with np.errstate(all="raise", under="ignore"), contextlib.suppress(FloatingPointError, np.linalg.LinAlgError):
+            if dense:
+                filled, multipliers, basis = _by_simplex(choices, segments, near.basis if near else None)
+            elif answer := _by_glop(choices, segments, min(_GLOP_SECONDS, effort.left / 4)):
+                filled, multipliers = answer
+    point = lower + np.bincount(segments.owners, filled, len(choices))
+    doubt = np.bincount(segments.owners, np.minimum(filled, segments.lengths - filled), len(choices))
+    return Relaxed(multipliers.clip(-_LARGEST, _LARGEST), point, doubt, basis)
+
+
+def _envelope(choices: Choices, points: int) -> Segments:
+    """Return the segments of each variable's lower convex envelope, through about so many of its values."""
+    owner, x, y = choices.owners, choices.reals, choices.floors
+    if choices.sizes.max() > points:
+        strides = -(-choices.sizes // points)
+        counts = -(-(choices.sizes - 1) // strides) + 1
+        places = runs(0 * counts, counts) * strides.repeat(counts) + choices.starts[:-1].repeat(counts)
+        places = np.minimum(places, choices.starts[1:].repeat(counts) - 1)
+        owner, x, y = owner[places], x[places], y[places]
+    for done in itertools.count():
+        lengths, inside = np.maximum(x[1:] - x[:-1], 1), owner[1:] == owner[:-1]
+        slopes = (y[1:] - y[:-1]) / lengths
+        keep = np.ones(len(x), dtype=bool)
+        keep[1:-1] = (slopes[:-1] < slopes[1:]) | (owner[:-2] != owner[2:])
+        if keep.all():
+            break
+        if done in (3, 4):
+            # Comparing neighbours eats into a convex stretch only one point at a time, as it must for an S-curve.
+            side = 1 if done == 3 else -1
+            keep &= _past_tangent(owner[::side], side * x[::side], y[::side])[::side]
+        owner, x, y = owner[keep], x[keep], y[keep]
+    return Segments(owner[1:][inside], slopes[inside], lengths[inside])
+
+
+def _past_tangent(owner: Array, x: Array, y: Array) -> Array:
+    """Keep each variable's first point, and all from the one that it sees at the least slope."""
+    first = np.ones(len(x), dtype=bool)
+    first[1:] = owner[1:] != owner[:-1]
+    starts, group, places = first.nonzero()[0], first.cumsum() - 1, np.arange(len(x))
+    slopes = (y - y[starts][group]) / np.maximum(x - x[starts][group], 1)
+    slopes[starts] = np.inf
+    tangents = np.maximum.reduceat(places * (slopes == np.minimum.reduceat(slopes, starts)[group]), starts)
+    return first | (places >= tangents[group])
+
+
+def _by_simplex(
+    choices: Choices, segments: Segments, start: tuple[Array, Array] | None
+) -> tuple[Array, Array, tuple[Array, Array]]:
+    """Each row's slack is one more owner. A basic segment of ``start`` that is gone stands in with a length of 0."""
+    rows, size = choices.rows, len(segments.owners)
+    weights = choices.matrix.astype(float)
+    scales = np.maximum(np.abs(weights).max(axis=0), 1)
+    slacks, zeros = len(choices) + np.arange(len(rows)), np.zeros(len(rows))
+    owners, slopes = start or (slacks, zeros)
+    every = Segments(
+        np.concatenate([segments.owners, slacks, owners]),
+        np.concatenate([segments.slopes, zeros, slopes]),
+        np.concatenate([segments.lengths, (rows.upper - rows.lower).astype(float) / scales, zeros]),
+    )
+    basis = ((every.owners == owners[:, None]) & (every.slopes == slopes[:, None])).argmax(axis=1)
+    sums = (rows.upper - choices.lower @ choices.matrix).astype(float) / scales
+    span = 2 * float(np.abs(segments.slopes) @ segments.lengths) + 1
+    filled, duals = dual_simplex(np.concatenate([weights / scales, np.eye(len(rows))]), sums, every, basis, span)
+    return filled[:size], -duals / scales, (every.owners[basis], every.slopes[basis])
+
+
+def _by_glop(choices: Choices, segments: Segments, seconds: float) -> tuple[Array, Array] | None:
     from ...backend.relaxation import solve_relaxation
 
-    corners = _envelope(choices)
-    inside = choices.owners[corners[1:]] == choices.owners[corners[:-1]]
-    left, right = corners[:-1][inside], corners[1:][inside]
-    owners, lengths = choices.owners[left], np.maximum(choices.reals[right] - choices.reals[left], 1)
-    slopes = (choices.floors[right] - choices.floors[left]) / lengths
-    point, doubt, count = choices.lower.astype(float), np.zeros(len(choices)), len(choices.rows)
-    if not count or not len(slopes):
-        return Relaxed(np.zeros(count), point, doubt)
-    steep = np.abs(slopes[slopes != 0])
+    steep, breaks = np.abs(segments.slopes[segments.slopes != 0]), 2 * len(choices.rows)
     unit = min(steep.max(), 1e3 * np.median(steep)) if len(steep) else 1.0
-    rows, scales = _segment_rows(choices, np.bincount(owners, minlength=len(choices)))
-    costs = np.r_[np.clip(slopes, -1e3 * unit, 1e3 * unit) / unit, np.full(2 * count, _PENALTY)]
-    answer = solve_relaxation(costs, np.r_[lengths, np.full(2 * count, np.inf)], rows, effort.left)
-    if answer is None:
-        return Relaxed(np.zeros(count), point, doubt)
-    filled = answer[0][: len(lengths)]
-    point += np.bincount(owners, filled, len(choices))
-    doubt += np.bincount(owners, np.minimum(filled, lengths - filled), len(choices))
-    return Relaxed(-answer[1] * unit / scales, point, doubt)
-
-
-def _envelope(choices: Choices) -> Array:
-    """Return the entries at the corners of each variable's lower convex envelope."""
-    owners = choices.owners
-    corners = np.arange(len(owners))
-    if choices.sizes.max() > _POINTS:
-        place, sizes = corners - choices.starts[owners], choices.sizes[owners]
-        corners = np.flatnonzero((place % -(-sizes // _POINTS) == 0) | (place == sizes - 1))
-    while len(corners) > 2:
-        x, y, owner = choices.reals[corners], choices.floors[corners], owners[corners]
-        run, rise = x[1:] - x[:-1], y[1:] - y[:-1]
-        above = (rise[:-1] * run[1:] >= rise[1:] * run[:-1]) & (owner[:-2] == owner[2:])
-        if not above.any():
-            break
-        corners = np.delete(corners, np.flatnonzero(above) + 1)
-    return corners
+    rows, scales = _segment_rows(choices, np.bincount(segments.owners, minlength=len(choices)))
+    costs = np.r_[np.clip(segments.slopes, -1e3 * unit, 1e3 * unit) / unit, np.full(breaks, _PENALTY)]
+    answer = solve_relaxation(costs, np.r_[segments.lengths, np.full(breaks, np.inf)], rows, seconds)
+    return answer and (answer[0][:-breaks], -answer[1] * unit / scales)
 
 
 def _segment_rows(choices: Choices, segments: Array) -> tuple[Rows, Array]:
@@ -77,18 +130,3 @@ def _segment_rows(choices: Choices, segments: Array) -> tuple[Rows, Array]:
     start = rows.sums(choices.lower)
     lower, upper = (rows.lower - start).astype(float), (rows.upper - start).astype(float)
     return Rows(offsets(sizes + 2), columns, weights, lower / scales, upper / scales), scales
-
-
-def charged(choices: Choices, multipliers: Array) -> tuple[Array, Array]:
-    """Return a charge for each value, and a constant, for each column of multipliers.
-
-    The constant plus the charges of a feasible point, added in any order, is never above the cost of that point.
-    """
-    rows = choices.rows
-    weights, lower, upper = (array.astype(float) for array in (rows.weights, rows.lower, rows.upper))
-    prices = np.zeros((len(choices), multipliers.shape[1]))
-    np.add.at(prices, rows.columns, weights[:, None] * np.repeat(multipliers, rows.sizes, axis=0))
-    allowance = np.maximum(multipliers * lower[:, None], multipliers * upper[:, None])
-    extent = rows.fold(np.abs(weights) * choices.upper.astype(float)[rows.columns])
-    error = choices.rounding * (np.abs(multipliers) * extent[:, None] + np.abs(allowance))
-    return choices.floors[:, None] + choices.reals[:, None] * prices[choices.owners], -(allowance + error).sum(axis=0)

@@ -1,6 +1,7 @@
 """The dynamic programme over one row, which that row's multiplier alone could only approximate."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -59,12 +60,12 @@ class Programme:
                 moves.append((entry, slice(low - first, stop - first), slice(low + step - after, stop + step - after)))
         return moves
 
-    def _table(self, level: int, fill: float, *columns: int) -> Array:
+    def _table(self, level: int, fill: Any, *columns: int) -> Array:
         return np.full((self.last[level] - self.first[level] + 1, *columns), fill)
 
-    def backward(self, charges: Array, effort: Effort) -> list[Array]:
-        """Return, for each level and state, the least charges of the levels from there on."""
-        tables = [self._table(len(self.order), 0.0, *charges.shape[1:])]
+    def backward(self, charges: Array, effort: Effort, end: Any = 0.0) -> list[Array]:
+        """Return, for each level and state, ``end`` plus the least charges of the levels from there on."""
+        tables = [self._table(len(self.order), end, *charges.shape[1:])]
         for level in reversed(range(len(self.order))):
             effort.check()
             table = self._table(level, math.inf, *charges.shape[1:])
