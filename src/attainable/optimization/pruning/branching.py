@@ -17,12 +17,12 @@ from .choices import Choices
 from .incumbent import Incumbent, as_float
 from .labels import Labels
 
-_FIRST_COUNT = 32
-_GROWTH = 3
-_WIDTHS = (200, 2_000, 20_000)
+_FIRST_COUNT = 64
+_GROWTH = 2
+_WIDTHS = (400, 4_000, 30_000)
 _WIDEST_VARIABLE = 500
 _DOUBT = 2.0
-_LOG_POINTS = 12.0
+_LOG_POINTS = 6.0
 _QUEUED_VALUES = 5_000_000
 _NODE_VALUES = 200  # a node's own memory, in values
 
@@ -45,18 +45,15 @@ class Branching:
                 return
 
     def _rounds(self) -> Iterator[None]:
-        incumbent, count = self._incumbent, _FIRST_COUNT
+        incumbent, root = self._incumbent, self._root
+        incumbent.raise_bound(root.bound)
         while not incumbent.settled:
-            ceiling: Any = self._root.ceiling(count)
-            count *= _GROWTH
-            if ceiling >= incumbent.cutoff:
-                ceiling = incumbent.cutoff
-            elif incumbent.whole:
-                ceiling = math.floor(ceiling)
-            if ceiling >= incumbent.bound:
-                with contextlib.suppress(NoPoint):
-                    yield from self._round(self._root.under(ceiling), ceiling)
-                incumbent.exclude(min(ceiling, incumbent.cutoff))
+            ceiling = incumbent.cutoff
+            if not incumbent.any_point:
+                ceiling = min(ceiling, self._next_ceiling(root, incumbent.bound))
+            with contextlib.suppress(NoPoint):
+                yield from self._round(root.under(ceiling), ceiling)
+            incumbent.raise_bound(incumbent.after(min(ceiling, incumbent.cutoff)))
 
     def _round(self, root: Bounded, ceiling: Any) -> Iterator[None]:
         """Offer the best point of interest that costs ``ceiling`` or less, if there is one.
@@ -73,7 +70,7 @@ class Branching:
                 bound, _, node = heapq.heappop(queue)
                 held -= len(node.best) + _NODE_VALUES
                 incumbent.raise_bound(min(bound, ceiling, incumbent.cutoff))
-            if bound > as_float(min(ceiling, incumbent.cutoff)):
+            if bound > min(ceiling, incumbent.cutoff):
                 continue
             yield
             for child_bound, child in self._children(node, bound, ceiling):
@@ -83,19 +80,44 @@ class Branching:
                 else:
                     stack.append((child_bound, 0, child))
 
-    def _children(self, node: Bounded, bound: float, ceiling: Any) -> list[tuple[float, Bounded]]:
-        """Settle a node by labels, or split it. The child of lesser bound comes last."""
+    def _children(self, node: Bounded, bound: Any, ceiling: Any) -> list[tuple[Any, Bounded]]:
+        """Return what is left of a node after a search by labels or a split. The part of least bound comes last."""
+        incumbent = self._incumbent
         try:
-            node = node.under(ceiling := min(ceiling, self._incumbent.cutoff))
-            if _suits_labels(node, ceiling):
-                for width in _WIDTHS:
-                    bound = max(bound, Labels(node, ceiling, self._effort).search(ceiling, width, self._incumbent))
-                    if bound > as_float(ceiling := min(ceiling, self._incumbent.cutoff)):
-                        return []
-                    node = node.under(ceiling)
+            node = node.under(ceiling := min(ceiling, incumbent.cutoff))
+            # Where the relaxation is nearly a point, the best one is close to the bound, however high the ceiling.
+            nearly = node.relaxed.doubt.max() <= _DOUBT
+            local = min(ceiling, self._next_ceiling(node, bound)) if nearly else ceiling
+            if (near := node.under(local)).choices.sizes.max() <= _WIDEST_VARIABLE and (nearly or _few(near, local)):
+                lost = self._search(near, local)
+                bound = max(bound, min(lost, incumbent.after(local)))
+                if bound > (ceiling := min(ceiling, incumbent.cutoff)):
+                    return []
+                if lost > local:
+                    return [(bound, node)]
+                node = node.under(ceiling)
         except NoPoint:
             return []
         return [(max(bound, child.bound), child) for child in self._halves(node, ceiling)]
+
+    def _next_ceiling(self, node: Bounded, bound: Any) -> Any:
+        """Return a ceiling that keeps some times as many values as a bound that is already proved."""
+        count = int(np.count_nonzero(node.best <= as_float(bound))) - len(node.choices)
+        ceiling = max(node.ceiling(max(_FIRST_COUNT, _GROWTH * count)), bound)
+        return max(math.floor(ceiling), math.ceil(bound)) if self._incumbent.whole and ceiling < math.inf else ceiling
+
+    def _search(self, node: Bounded, ceiling: Any) -> float:
+        """Search with ever more labels, and return a bound on the points of interest that were passed over."""
+        lost = -math.inf
+        for width in _WIDTHS:
+            lost = max(lost, Labels(node, ceiling, self._effort).search(ceiling, width, self._incumbent))
+            if lost > (ceiling := min(ceiling, self._incumbent.cutoff)):
+                break
+            try:
+                node = node.under(ceiling)
+            except NoPoint:
+                return math.inf
+        return lost
 
     def _halves(self, node: Bounded, ceiling: Any) -> list[Bounded]:
         children = []
@@ -118,14 +140,11 @@ class Branching:
                 break
 
 
-def _suits_labels(node: Bounded, ceiling: Any) -> bool:
-    """Tell whether labels are likely to do better than a split."""
+def _few(node: Bounded, ceiling: Any) -> bool:
+    """Tell by a Chernoff bound whether the gap holds so few points that labels do better than a split."""
     choices = node.choices
-    if choices.sizes.max() > _WIDEST_VARIABLE:
-        return False
-    if choices.sizes.max() == 1 or node.relaxed.doubt.max() <= _DOUBT:
+    if choices.sizes.max() == 1:
         return True
-    # A Chernoff bound on the number of points within the gap.
     shares = node.excess / max(as_float(ceiling) - node.bound, node.excess.max(), 1e-300)
     rates = np.array([1.0, 2, 4, 8, 16, 32])
     counts = np.log(np.add.reduceat(np.exp(-shares[:, None] * rates), choices.starts[:-1])).sum(axis=0) + rates

@@ -33,10 +33,11 @@ class Incumbent:
     @property
     def proved(self) -> Any:
         """A cost that no point gets under, whether it is of interest or not."""
-        return min(self.bound, self._after(self.cutoff))
+        return min(self.bound, self.after(self.cutoff))
 
-    def _after(self, cost: Any) -> Any:
-        return math.floor(cost) + 1 if self.whole else math.nextafter(cost, math.inf)
+    def after(self, cost: Any) -> Any:
+        """Return the next cost that a point can have."""
+        return math.floor(cost) + 1 if self.whole and cost > -math.inf else math.nextafter(cost, math.inf)
 
     def offer(self, choices: Choices, picks: Array, solver: Any = None) -> None:
         """Take the feasible point with these entries if it is of interest."""
@@ -55,11 +56,6 @@ class Incumbent:
     def raise_bound(self, bound: Any) -> None:
         if bound > self.bound:
             self.bound = math.ceil(bound) if self.whole and bound < math.inf else bound
-
-    def exclude(self, ceiling: Any) -> None:
-        """Record that no point of interest costs ``ceiling`` or less."""
-        if ceiling > -math.inf:
-            self.raise_bound(self._after(ceiling))
 
 
 def as_float(ceiling: Any) -> float:
