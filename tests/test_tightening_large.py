@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import attainable as at
-from attainable.tightening import weighted
+from attainable.tightening import networks, weighted
 
 
 @st.composite
@@ -74,7 +74,8 @@ def solved_ranges(problem):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_table_with_subtotals_matches_cp_sat(seed):
+def test_a_table_with_subtotals_matches_cp_sat(seed, monkeypatch):
+    monkeypatch.setattr(networks, "_PUSHES", 1 + 10 * seed)
     random = np.random.default_rng(seed)
     cells, grid = random.geometric(0.2, 36) ** 2, np.arange(36).reshape(6, 6)
     lines = [*grid, *grid.T, grid[0, :3], grid[1, 2:]]

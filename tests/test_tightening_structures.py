@@ -8,7 +8,7 @@ from unittest import mock
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import STRUCTURES, Case, cases, holds
+from oracle import STRUCTURES, Case, cases, group_around, holds
 
 import attainable as at
 from attainable.model import structure
@@ -75,6 +75,23 @@ def test_each_structure_matches_brute_force(kind, data):
 def test_each_method_agrees_on_simpler_structures(method, case):
     with only(method):
         check(case, case.problem)
+
+
+@st.composite
+def weighted_trees(draw):
+    """Nested groups whose weights are in proportion, with steps and gaps."""
+    case = draw(STRUCTURES["weighted"])
+    x, weights = draw(st.sampled_from(case.points() or [case.lower])), case.weights
+    members = draw(st.permutations(range(len(x))))
+    for group in members[:2], members[2:], members[3:]:
+        factor = draw(st.sampled_from([1, -1, 2]))
+        case.groups.append(group_around(draw, group, [factor * weights[i] for i in group], x))
+    return case
+
+
+@given(weighted_trees())
+def test_nested_sums_with_weights_and_gaps(case):
+    check(case, case.problem)
 
 
 @given(cases)
@@ -171,11 +188,18 @@ def test_subtotal_variables_are_groups(case):
         (at.Problem(7, 0, [5] * 4, groups=[at.Group([2, 0], -3, weights=-1), at.Group([0, 2], 1)]), "nested groups"),
         (at.Problem.table([3, 9], [4, 4, 4]), "table margins"),
         (at.Problem.table([5, 7], [4, 4, 4], upper=3), "maximum flows"),
+        (at.Problem(70, 0, 50, step=[2, 3, 5, 5], groups=[at.Group([0, 1], 1, 23)]), "reachable sums"),
         (at.Problem(47, 0, 20, weights=[3, 5, 8, 13]), "reachable sums"),
     ],
 )
 def test_the_method_is_named(problem, method):
     assert at.bounds(problem).method == method
+
+
+def test_a_group_that_alone_is_past_its_parent_has_no_witness():
+    groups = [at.Group([0, 2], total=0), at.Group([0, 2], total=0, weights=[1, -1])]
+    with pytest.raises(at.InfeasibleError):
+        at.witness(at.Problem(1, [-9, 0, -9, 1], [9, 1, 9, 2], groups=groups), 1, 1)
 
 
 def test_two_crossing_sums():

@@ -38,7 +38,7 @@ def test_integers_match_brute_force(case):
         assert ends(found) == (list(map(min, columns)), list(map(max, columns)))
         assert found.exact.all()
     else:
-        with pytest.raises(at.InfeasibleError, match="the (upper|lower) bounds add up to"):
+        with pytest.raises(at.InfeasibleError, match=r"the (upper|lower) bounds add up to"):
             at.sum_bounds(case.total, case.lower, case.upper)
 
 

@@ -42,7 +42,7 @@ class Domain:
     def __contains__(self, value: object) -> bool:
         if not isinstance(value, numbers.Real) or value % 1 != 0:
             return False
-        whole = math.floor(value) if not isinstance(value, numbers.Integral) else int(value)
+        whole = int(value if isinstance(value, numbers.Integral) else math.floor(value))
         at = bisect.bisect_right(self._pieces, whole, key=lambda r: r.start)
         return at > 0 and whole in self._pieces[at - 1]
 
@@ -84,6 +84,12 @@ def from_sorted(values: Array) -> Domain:
     cuts = np.flatnonzero(np.diff(values) != step)
     firsts, lasts = values[np.r_[0, cuts + 1]].tolist(), values[np.r_[cuts, -1]].tolist()
     return Domain(range(first, last + 1, step) for first, last in zip(firsts, lasts, strict=True))
+
+
+def piece_count(values: Array) -> int:
+    """Return the number of ranges that ``from_sorted`` would make."""
+    gaps = np.diff(values)
+    return 1 + int(np.count_nonzero(gaps != np.gcd.reduce(gaps)))
 
 
 def pieces(domain: Domain) -> tuple[range, ...]:

@@ -50,7 +50,7 @@ def natural(value: Any, what: str, least: int = 0) -> int:
 def integers(values: Any, what: Callable[[int], str], missing: float | None = None) -> Array:
     """Return a new array of exact integers from a flat sequence; ``what(i)`` describes item i in an error."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(object).filled(math.nan)
+        values = np.ma.filled(values.astype(object), math.nan)
     if not isinstance(values, np.ndarray):
         # numpy would round a list that mixes floats with large integers.
         if set(map(type, values)) <= {int}:

@@ -38,3 +38,14 @@ def multiples(bits: int, weight: int) -> Array:
     """Return bits 0, ``weight``, ``2 * weight`` and so on, as far as any is set."""
     data = np.frombuffer(bits.to_bytes(bits.bit_length() // 8 + 1, "little"), dtype=np.uint8)
     return np.unpackbits(data, bitorder="little")[:: min(weight, 8 * len(data))]
+
+
+def from_values(values: Array) -> int:
+    """Return the set of increasing values from 0 up."""
+    bits = np.zeros(values[-1] - values[0] + 1, dtype=bool)
+    bits[values - values[0]] = True
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little") << int(values[0])
+
+
+def halves(run: range) -> tuple[range, range]:
+    return run[: len(run) // 2], run[len(run) // 2 :]

@@ -18,7 +18,7 @@ def with_remainders(system: System) -> System | None:
         return None
     weights = rows.weights.tolist()
     before = [0, *accumulate(weights, math.gcd)]
-    after = [*accumulate(reversed(weights), math.gcd)][::-1] + [0]
+    after = [0, *accumulate(reversed(weights), math.gcd)][::-1]
     for k, i in enumerate(rows.columns.tolist()):
         modulus = math.gcd(before[k], after[k + 1])
         if modulus > 1 and system.lower[i] < system.upper[i]:

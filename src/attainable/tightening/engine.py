@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..model import domain
+from ..model.domain import Domain
 from ..model.effort import Effort
 from ..model.errors import LimitError, NoPoint, OutOfTime
 from ..model.forest import Forest, as_forest
@@ -24,6 +25,7 @@ from .networks import network_box, network_flow
 from .probing import probe
 from .propagation import propagate
 from .weighted import WeightedSum
+from .weighted_trees import tree_point, tree_sets
 
 _SMALL_GRAPH = 300_000  # about the time of a few CP-SAT solves
 _TINY_GRAPH = 60_000
@@ -66,7 +68,8 @@ def _part_box(part: Part, effort: Effort, restarts: int) -> Box:
     if not len(system.rows):
         return Box.attained(system.lower, system.upper, "closed form")
     if isinstance(shape, Forest) and shape.plain:
-        return Box.attained(*map(subtotals.restore, nested_ranges(shape)), _nested_method(shape))
+        lower, upper = map(subtotals.restore, nested_ranges(shape))
+        return Box.attained(lower, upper, _nested_method(shape))
     if effort.expired or not effort.spend(_PART_WORK):
         return Box.unproved(system.lower, system.upper)
     if isinstance(shape, Network):
@@ -77,6 +80,9 @@ def _part_box(part: Part, effort: Effort, restarts: int) -> Box:
                 return box
             system = propagate(system.within(box.lower, box.upper))
             return replace(box, lower=system.lower, upper=system.upper)
+    with contextlib.suppress(LimitError):
+        if sets := tree_sets(part, effort):
+            return _sets_box(sets)
     if coarser := with_remainders(system):
         return attainable_box(coarser, effort, restarts)
     system = propagate(system)
@@ -105,11 +111,15 @@ def _one_row_box(system: System, effort: Effort) -> Box | None:
     if row.is_loose():
         return Box.attained(system.lower, system.upper, "closed form")
     if sets := row.by_fringes():
-        lower, upper = zip(*map(domain.ends, sets), strict=True)
-    elif row.is_affordable():
-        lower, upper = zip(*((values.item(0), values.item(-1)) for values in row.values()), strict=True)
-    else:
+        return _sets_box(sets)
+    if not row.is_affordable():
         return None
+    lower, upper = zip(*((values.item(0), values.item(-1)) for values in row.values()), strict=True)
+    return Box.attained(pack(lower), pack(upper), "reachable sums")
+
+
+def _sets_box(sets: list[Domain]) -> Box:
+    lower, upper = zip(*map(domain.ends, sets), strict=True)
     return Box.attained(pack(lower), pack(upper), "reachable sums")
 
 
@@ -156,6 +166,8 @@ def _part_point(part: Part, effort: Effort) -> Array:
     if isinstance(shape, Network):
         with contextlib.suppress(LimitError):
             return part.subtotals.restore(network_flow(shape))
+    if (found := tree_point(part, effort)) is not None:
+        return found
     if coarser := with_remainders(part.system):
         return find_point(coarser, effort)
     system = propagate(part.system)

@@ -6,7 +6,7 @@ here run from 0 up, with positive weights.
 """
 
 import operator
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Set
 
 import numpy as np
 
@@ -15,11 +15,12 @@ from ..model.domain import Domain
 from ..model.effort import Effort
 from ..model.integers import ceil_div
 from . import bit_sets
+from .terms import Terms
 
 
-def fringe_length(weights: Sequence[int], domains: Sequence[Domain], jump: int, longest: int) -> int | None:
+def fringe_length(terms: Terms, jump: int, longest: int) -> int | None:
     """Return a length that holds the fringes whichever variable is left out, if one up to ``longest`` is found."""
-    widths = [domain.ends(values)[1] for values in domains]
+    weights, domains, widths = terms.weights, terms.domains, terms.widths
     usable = [i for i in sorted(range(len(weights)), key=weights.__getitem__) if 0 < widths[i] < domains[i].size]
 
     def core(without: Set[int]) -> tuple[set[int], int] | None:
@@ -60,29 +61,23 @@ def _has_run(bits: int, length: int) -> bool:
     return bool(bits)
 
 
-def values_by_fringes(
-    weights: Sequence[int], domains: Sequence[Domain], least: int, most: int, length: int, effort: Effort
-) -> Iterator[Domain]:
+def values_by_fringes(terms: Terms, least: int, most: int, length: int, effort: Effort) -> Iterator[Domain]:
     """Yield each variable's values under ``least <= sum <= most``, given a ``fringe_length``."""
-    widths = [domain.ends(values)[1] for values in domains]
+    weights, domains, widths = terms.weights, terms.domains, terms.widths
     reach = sum(map(operator.mul, weights, widths))
     mirrored = [domain.stretched(values, width, -1) for values, width in zip(domains, widths, strict=True)]
-    highs = _fringe_values(weights, domains, least, most, length, effort)
-    lows = _fringe_values(weights, mirrored, reach - most, reach - least, length, effort)
+    highs = _fringe_values(terms, least, most, length)
+    lows = _fringe_values(Terms(weights, mirrored, effort), reach - most, reach - least, length)
     for weight, width, values, low, high in zip(weights, widths, domains, lows, highs, strict=True):
         first, last = ceil_div(least - (reach - weight * width) + length, weight), (most - length) // weight
         found = [*domain.pieces(domain.stretched(low, width, -1)), range(first, last + 1), *domain.pieces(high)]
         yield domain.intersection(Domain(found), values)
 
 
-def _fringe_values(
-    weights: Sequence[int], domains: Sequence[Domain], least: int, most: int, length: int, effort: Effort
-) -> Iterator[Domain]:
+def _fringe_values(terms: Terms, least: int, most: int, length: int) -> Iterator[Domain]:
     """Yield, for each variable, the values so large that they leave the others a sum in their lower fringe."""
-    mask = (1 << length) - 1
-    concerned = [
-        most - weight * domain.ends(values)[1] < length for weight, values in zip(weights, domains, strict=True)
-    ]
+    weights = terms.weights
+    concerned = [most - weight * width < length for weight, width in zip(weights, terms.widths, strict=True)]
 
     def descend(run: range, sums: int) -> Iterator[Domain]:
         if len(run) == 1:
@@ -90,17 +85,11 @@ def _fringe_values(
             below = np.flatnonzero(bit_sets.multiples(sums >> min(rest, length), weights[run.start]))
             yield domain.stretched(domain.from_sorted(below), largest, -1)
             return
-        left, right = run[: len(run) // 2], run[len(run) // 2 :]
+        left, right = bit_sets.halves(run)
         for own, others in (left, right), (right, left):
-            if not any(concerned[own.start : own.stop]):
+            if any(concerned[own.start : own.stop]):
+                yield from descend(own, terms.added(sums, others, length))
+            else:
                 yield from [Domain()] * len(own)
-                continue
-            wider = sums
-            for i in others:
-                effort.check()
-                if weights[i] < length:
-                    values = domain.clipped(domains[i], 0, length // weights[i])
-                    wider = bit_sets.moved(wider, weights[i], values, operator.lshift) & mask
-            yield from descend(own, wider)
 
     return descend(range(len(weights)), (1 << min(most - least + 1, length)) - 1)

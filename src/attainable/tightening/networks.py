@@ -1,5 +1,7 @@
 """Rows that form a flow network: one feasible flow, then one maximum flow for each end that no flow has shown."""
 
+import math
+
 import numpy as np
 
 from ..model.effort import Effort
@@ -8,6 +10,8 @@ from ..model.graphs import strong_components
 from ..model.integers import Array, exact_sum
 from ..model.network import Network
 from .box import Box
+
+_PUSHES = 30  # about the maximum flows that one cheapest flow costs
 
 
 def network_flow(network: Network) -> Array:
@@ -21,7 +25,7 @@ def network_box(network: Network, wanted: Array, effort: Effort) -> Box:
     """Return the ranges of the ``wanted`` arcs of a reduced system."""
     if (whole := _full_table(network)) is not None:
         return Box.attained(whole[0][wanted], whole[1][wanted], "table margins")
-    from ..backend.flows import Residual
+    from ..backend.flows import Residual, min_cost_flow
 
     flow = network_flow(network)
     tails, heads = network.tails, network.heads
@@ -33,6 +37,19 @@ def network_box(network: Network, wanted: Array, effort: Effort) -> Box:
     lower[stuck] = upper[stuck] = flow[stuck]
     narrow = upper - lower <= 1
     seen_low, seen_high = np.where(narrow, lower, flow), np.where(narrow, upper, flow)
+
+    # A cheapest flow is a vertex, so where caps are what binds, it shows many ends at once.
+    random, is_wanted = np.random.default_rng(0), np.isin(np.arange(len(flow)), wanted)
+    unseen = math.inf
+    while not effort.expired:
+        sides = np.array([seen_low != lower, seen_high != upper]) & is_wanted
+        before, unseen = unseen, int(sides.sum())
+        if min(unseen // 4, before - unseen) < _PUSHES or not effort.spend(3 * _PUSHES * len(flow)):
+            break
+        costs = np.where(sides.all(axis=0), random.choice([-1, 1], len(flow)), sides[0].astype(int) - sides[1])
+        vertex = min_cost_flow(network.nodes, tails, heads, lower, upper, costs)
+        np.minimum(seen_low, vertex, out=seen_low)
+        np.maximum(seen_high, vertex, out=seen_high)
 
     residual = Residual(network.nodes, tails, heads, flow)
     for upward, ends, seen in (True, upper, seen_high), (False, lower, seen_low):

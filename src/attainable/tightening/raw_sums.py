@@ -48,7 +48,7 @@ def sum_bounds(total: Any, lower: Any, upper: Any) -> Bounds:
         if ends[0] <= ends[1] and not (_any(low.missing) or _any(high.missing)):
             with contextlib.suppress(NoPoint):  # the general path says why
                 found = in_pieces(low.values, high.values, *ends)
-    found = found or _general(*_in_one_type([low, high, bottom, top]), names=names)
+    found = found or _general(_in_one_type([low, high, bottom, top]), names)
     return Bounds(*found, np.ones(low.values.shape, dtype=bool), _METHOD, names)
 
 
@@ -120,7 +120,7 @@ def _in_one_type(ends: list[Ends]) -> list[Ends]:
     elif Fraction not in kinds and all(map(_fits_floats, arrays)):
         arrays = [array.astype(np.float64) for array in arrays]
     else:
-        arrays = [np.frompyfunc(Fraction, 1, 1)(array.astype(object)) for array in arrays]
+        arrays = [np.asarray(np.frompyfunc(Fraction, 1, 1)(array.astype(object))) for array in arrays]
     return [Ends(array, end.missing) for array, end in zip(arrays, ends, strict=True)]
 
 
@@ -130,7 +130,9 @@ def _fits_floats(array: Array) -> bool:
     return magnitude(array) < 2**1023 and all(float(item) == item for item in array.ravel().tolist())
 
 
-def _general(low: Ends, high: Ends, bottom: Ends, top: Ends, names: Any) -> tuple[Array, Array]:
+def _general(given: list[Ends], names: Any) -> tuple[Array, Array]:
+    low, high, bottom, top = given
+
     def first(mask: Array) -> tuple[int, ...]:
         return tuple(np.argwhere(mask)[0].tolist())
 

@@ -16,6 +16,7 @@ from .congruence import with_remainders
 from .engine import attainable_box, find_point, small_graph
 from .propagation import propagate
 from .weighted import WeightedSum
+from .weighted_trees import tree_sets
 
 
 def value_sets(system: System, effort: Effort) -> list[Domain]:
@@ -37,6 +38,8 @@ def _part_sets(part: Part, effort: Effort) -> Iterable[Domain]:
         return map(domain.between, box.lower.tolist(), box.upper.tolist())
     if coarser := with_remainders(system):
         return value_sets(coarser, effort)
+    if sets := tree_sets(part, effort):
+        return sets
     system = propagate(system)
     if len(system.rows) == 1:
         row = WeightedSum(system, effort)
@@ -52,8 +55,7 @@ def _part_sets(part: Part, effort: Effort) -> Iterable[Domain]:
 
 
 def _as_domain(values: Array) -> Domain:
-    gaps = np.diff(values)
-    if len(gaps) and np.count_nonzero(gaps != np.gcd.reduce(gaps)) > limits.DOMAIN_PIECES:
+    if domain.piece_count(values) > limits.DOMAIN_PIECES:
         raise LimitError(f"a variable's values form more than {limits.DOMAIN_PIECES:,} intervals; use bounds instead")
     return domain.from_sorted(values)
 
