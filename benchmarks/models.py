@@ -86,6 +86,8 @@ def tightening(name, build):
     assert result.changes and not result.model.validate()
     work = f"`cpsat.tighten`, {name}, 10^5 variables"
     yield speedup(work, "CP-SAT's presolve", ours, timed(lambda: presolve(large), 1)[0], 1)
+    stripped, _ = timed(lambda: presolve(large, stripped=True), 1)
+    yield speedup(work, "presolve stripped of its dearer steps", ours, stripped)
     yield Figure(work, "times the time for 10^4", ours / less, f"{seconds(ours)}, {seconds(less)}", at_most=15)
 
 

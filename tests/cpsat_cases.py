@@ -139,10 +139,15 @@ class _Builder:
         model, draw = self.model, self.draw
         terms, values = self.several(self.affine)
         if kind == "intervals":
-            size, length = self.affine(draw(st.integers(0, 2)))
+            i = draw(st.integers(0, self.integers - 1))
+            size = self.x[i] - self.choices[i][0]  # CP-SAT refuses a size that may be negative
+
+            def length(x):
+                return x[i] - self.choices[i][0]
+
             end, finish = self.affine(values(self.anchor)[0] + length(self.anchor))
             interval = model.new_interval_var(terms[0], size, end, f"c{len(model.proto.constraints)}")
-            return interval, lambda x: length(x) >= 0 and values(x)[0] + length(x) == finish(x)
+            return interval, lambda x: values(x)[0] + length(x) == finish(x)
         if kind == "element":
             index, position = self.affine(draw(st.integers(0, len(terms) - 1)))
 

@@ -245,3 +245,13 @@ def test_what_is_no_model_or_a_malformed_one(question):
     model.proto.constraints[model.add(sum(x) == 5).index].linear.vars[1] = 7
     with pytest.raises(at.InputError, match="constraint 0 is malformed"):
         question(model)
+
+
+def test_a_clash_with_a_remainder_that_presolve_gets_wrong():
+    model = cp_model.CpModel()
+    x, y = model.new_int_var_from_domain(cp_model.Domain.from_values([-3, 3]), "x"), model.new_int_var(6, 6, "y")
+    model.add_modulo_equality(3 - y, x - 2, x + 5).with_name("remainder")
+    model.add_max_equality(y - 3, [x]).with_name("maximum")
+    with pytest.raises(at.InfeasibleError) as caught:
+        cpsat.bounds(model)
+    assert caught.value.conflict == ("remainder",)

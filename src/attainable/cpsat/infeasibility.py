@@ -74,7 +74,8 @@ def _is_feasible(model: Any, data: ModelData, constraints: set[int], effort: Eff
     clone = editing.feasibility_clone(model, data, box.lower[: len(data)], box.upper[: len(data)])
     editing.drop_constraints(clone, data, set(range(len(data.constraint_names))) - constraints)
     try:
-        outcome = solving.solve(clone, effort.left)
+        # CP-SAT's presolve can end the whole process on a remainder whose other constraints are gone.
+        outcome = solving.solve(clone, effort.left, cp_model_presolve="int_mod" not in part.others.values())
     except LimitError:
         return None
     return None if outcome.verdict == solving.Verdict.UNKNOWN else outcome.found
