@@ -41,6 +41,19 @@ def test_no_exchange_improves_a_convex_optimum(size, total):
     assert last_taken < min((w * (2 * x + 1), i) for i, (w, x) in enumerate(pairs))
 
 
+def test_a_few_variables_take_nearly_everything():
+    """A sample of the units easily misses them. The function also changes its argument."""
+    gains = np.where(np.arange(5000) % 1000 == 7, 1e9, 1.0) * WEIGHTS[:5000]
+
+    def cost(i, x):
+        x += 1
+        return gains[i] / x
+
+    x = np.array(at.minimize(at.Problem(10**8, [0] * 5000), convex(cost)).x)
+    assert x.sum() == 10**8
+    assert (gains / (x + 1) / (x + 2)).max() <= (gains / np.maximum(x, 1e-9) / (x + 1)).min() * (1 + 1e-6)
+
+
 def test_the_work_grows_with_the_logarithm_of_the_total():
     """At these values, rounding makes the marginal costs go up and down."""
     asked = []

@@ -1,5 +1,6 @@
 """Asking an objective about values, with errors that name the variable and the value."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,7 +11,7 @@ from ..model import domain
 from ..model.display import number
 from ..model.domain import Domain
 from ..model.errors import InputError, NoPoint
-from ..model.integers import Array, dtype_for, magnitude, offsets, pack
+from ..model.integers import Array, dtype_for, frozen, magnitude, offsets, pack
 from ..model.system import System
 from .amounts import amounts, exact_if_whole, finite, is_float, signed
 from .curvature import check_curvature
@@ -98,12 +99,14 @@ class Costs:
         """
         if self._wraps_from is not None:
             return None
-        with np.errstate(divide="ignore", invalid="ignore"):
-            after = self._function(variables.copy(), values + 1)
-            if type(after) is not np.ndarray or after.dtype != np.float64 or after.shape != values.shape:
-                return None
-            rises = after - self._function(variables.copy(), values.copy())
-        return rises if np.isfinite(rises).all() else None
+        variables, values = frozen(variables.view()), frozen(values.view())
+        # A function that changes its arguments raises a ValueError here, and gets copies in the full call.
+        with np.errstate(divide="ignore", invalid="ignore"), contextlib.suppress(ValueError):
+            after = self._function(variables, values + 1)
+            if type(after) is np.ndarray and after.dtype == np.float64 and after.shape == values.shape:
+                rises = after - self._function(variables, values)
+                return rises if np.isfinite(rises).all() else None
+        return None
 
     def listing(self, system: System) -> Listing:
         if self.tables is not None:

@@ -34,7 +34,7 @@ def cheapest_units(marginal: Cost, lower: Array, upper: Array, total: int) -> Ar
         if sampled:
             cuts = _sampled_cuts(marginal, variables, lower, upper, need, rng)
         else:
-            cuts = iter([split(marginal, variables, lower, upper, 0 * variables)])
+            cuts = iter([split(marginal, variables, lower, upper, 0 * variables, 3 * need // len(variables) + 1)])
         for moved, pivot in cuts:
             taken = int(moved.sum()) - int(lower.sum())
             if taken > need:
@@ -56,7 +56,12 @@ def _sampled_cuts(
     near = need / len(variables) if int(widths.sum()) > 4 * need else None
     for place, unit, key in _pivots(marginal, variables, lower, widths, need, near, rng):
         if lower[place] <= unit:
-            moved = advance(marginal, variables, lower, upper, key, variables[place], 3 * need // len(variables) + 1)
+            # A pivot that is well short of the need only has to give lower bounds, so its last digits can wait.
+            share, last = need // len(variables), variables[place]
+            grain = (share // 96).bit_length()
+            moved = advance(marginal, variables, lower, upper, key, last, 3 * need // len(variables) + 1, grain)
+            if grain and int(moved.sum()) - int(lower.sum()) + (len(variables) << grain) > need:
+                moved = advance(marginal, variables, moved, upper, key, last, 2**grain)
             moved[place] = unit + 1
             lower, need = moved, need - int(moved.sum()) + int(lower.sum())
             yield moved, np.array(place)
@@ -82,20 +87,20 @@ def _pivots(
 ) -> list[tuple[int, int, Array]]:
     """Return two units that probably lie just before and just after the last one needed.
 
-    With ``near``, units are drawn with a density that falls beyond that distance from the lower bound.
+    With ``near``, half of the units are drawn within that distance of the lower bounds, however wide the variables.
     """
-    size = min(max(len(variables) // 16, 1024), 65_536)
-    mass = widths.astype(np.float64) if near is None else np.log1p(widths / near)
+    size = min(max(len(variables) // 16, 1024), 40_000)
+    mass = widths.astype(np.float64) if near is None else widths / (widths + near)
     running = np.cumsum(mass)
     draws = (np.arange(size) + rng.random(size)) * (running[-1] / size)
     places = np.minimum(np.searchsorted(running, draws, side="right"), len(variables) - 1)
-    depth = np.clip(draws - running[places] + mass[places], 0, mass[places])
-    distance = depth if near is None else near * np.expm1(depth)
-    stands_for = (np.ones(size) if near is None else distance + near) * (running[-1] / size)
+    depth = np.clip(draws - running[places] + mass[places], 0, mass[places] * (1 - 1e-12))
+    distance = depth if near is None else near * depth / (1 - depth)
+    stands_for = (np.ones(size) if near is None else (distance + near) ** 2 / near) * (running[-1] / size)
     units = lower[places] + np.minimum(distance.astype(np.int64), widths[places] - 1)
     keys = marginal(variables[places], units)
     order = np.argsort(keys, kind="stable")
-    rank = int(np.searchsorted(np.cumsum(stands_for[order]), need))
-    margin = int(2.5 * math.sqrt(rank + 1)) + 1
-    chosen = order[np.clip([rank - margin, rank + margin], 0, size - 1)]
+    counted, doubt = np.cumsum(stands_for[order]), 2.5 * np.sqrt(np.cumsum(stands_for[order] ** 2))
+    ranks = np.searchsorted(counted + doubt, need) - 1, np.searchsorted(np.maximum.accumulate(counted - doubt), need)
+    chosen = order[np.clip(ranks, 0, size - 1)]
     return [(int(places[k]), int(units[k]), keys[k : k + 1].reshape(())) for k in chosen]

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ..model.effort import Effort
 from ..model.errors import InfeasibleError, LimitError, NoPoint
 from ..model.forest import Forest, as_forest
-from ..model.integers import dtype_for, magnitude, pack
+from ..model.integers import dtype_for, exact_sum, magnitude, pack
 from ..model.problem import Problem, name_of, system_of
 from ..model.system import System
 from ..tightening.closed_form import one_sum_bounds
@@ -55,8 +57,11 @@ def _starting(problem: Problem, effort: Effort) -> Start:
     """Narrow the bounds as far as costs next to nothing: exactly on nested sums, else by propagation."""
     system, rows = system_of(problem), system_of(problem).rows
     if system.is_one_sum and (ends := one_sum_bounds(system.lower, system.upper, rows.lower.item(), rows.upper.item())):
-        system = system.within(*ends)
-        return Start(system, as_forest(system.computable()))
+        system, size = system.within(*ends), len(system)
+        root, ones = np.zeros(size, dtype=np.int64), np.ones(size + 1, dtype=np.int64)
+        least, most = max(rows.lower.item(), exact_sum(ends[0])), min(rows.upper.item(), exact_sum(ends[1]))
+        finite = replace(system, rows=replace(rows, lower=pack([least]), upper=pack([most])))
+        return Start(system, Forest(finite, ones[:1], root, [0], ones[1:], ones[:1]))
     system = finite_system(problem, effort)
     if system.step is None and not system.values and system.rows.ones and (forest := as_forest(system)):
         # The tree gives the rows finite bounds too, which spares the passes over every entry that ``computable`` makes.

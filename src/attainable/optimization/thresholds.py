@@ -15,12 +15,20 @@ _FEW = 1024  # asking about this many units takes little longer than asking abou
 
 
 def advance(
-    key: Cost, variables: Array, lower: Array, upper: Array, threshold: Array, last: Array, reach: int | None = None
+    key: Cost,
+    variables: Array,
+    lower: Array,
+    upper: Array,
+    threshold: Array,
+    last: Array,
+    reach: int | None = None,
+    grain: int = 0,
 ) -> Array:
     """Return each variable's first unit past ``(threshold, last)``, or its upper bound if there is none.
 
     Only units from ``lower`` to ``upper - 1`` are asked about. ``threshold`` and ``last`` are scalars or hold an item
-    for each variable. ``reach`` is a guess at how far most variables move, which only saves time.
+    for each variable. ``reach`` is a guess at how far most variables move, which only saves time. With a
+    ``grain``, the result may fall short by less than ``2**grain``.
     """
     threshold, last = np.asarray(threshold), np.asarray(last)
     result = lower.copy()
@@ -34,13 +42,13 @@ def advance(
             limit = threshold[own] if threshold.ndim else threshold
             is_before = _comparison(asked <= (last[own] if last.ndim else last))
             widest = int((stop - first).max())
-            bits = (widest if reach is None else min(widest, reach)).bit_length()
+            bits = max((widest if reach is None else min(widest, reach)).bit_length(), grain + 1)
             # ``reached`` is the last unit known to come before the threshold; it may run past ``final``.
             reached, final = first - 1, stop - 1
             bit, digit = bits, max(1, (_FEW // len(chunk)).bit_length() - 1) if first.dtype != object else 1
-            while bit:
-                ways = 2 ** min(digit, bit)
-                bit = max(0, bit - digit)
+            while bit > grain:
+                ways = 2 ** min(digit, bit - grain)
+                bit = max(grain, bit - digit)
                 if ways == 2:
                     steps = is_before(key(asked, np.minimum(reached + (1 << bit), final)), limit)
                 else:
@@ -48,7 +56,7 @@ def advance(
                     keys = key(np.tile(asked, ways - 1), units.ravel()).reshape(units.shape)
                     steps = np.logical_and.accumulate(is_before(keys, limit)).sum(axis=0)
                 reached += steps.astype(reached.dtype) * (1 << bit)
-            further.append(chunk[(reached - first == 2**bits - 2) & (reached < final)])
+            further.append(chunk[(reached - first == 2**bits - 2**bit - 1) & (reached < final)])
             result[own] = np.minimum(reached, final) + 1
         pending = np.concatenate(further)
         reach = None if reach is None else 3 * reach * reach
@@ -80,7 +88,9 @@ def middles(key: Cost, variables: Array, lower: Array, upper: Array, groups: Arr
     return units, keys, order[np.searchsorted(running, before + (running[ends] - before + 1) // 2)]
 
 
-def split(key: Cost, variables: Array, lower: Array, upper: Array, groups: Array) -> tuple[Array, Array]:
+def split(
+    key: Cost, variables: Array, lower: Array, upper: Array, groups: Array, reach: int | None = None
+) -> tuple[Array, Array]:
     """Return each variable's first unit past its group's pivot, and the places of the pivots.
 
     Each middle unit is put on its side for good, so a quarter of the units lie on each side even if rounding makes
@@ -91,4 +101,4 @@ def split(key: Cost, variables: Array, lower: Array, upper: Array, groups: Array
     before = _comparison(variables <= last)(keys, threshold)
     lower, upper = np.where(before, units + 1, lower), np.where(before, upper, units)
     upper[pivots] = lower[pivots]
-    return advance(key, variables, lower, upper, threshold, last), pivots
+    return advance(key, variables, lower, upper, threshold, last, reach), pivots
