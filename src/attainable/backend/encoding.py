@@ -9,11 +9,18 @@ from ortools.sat.python import cp_model
 
 from ..model.domain import Domain
 from ..model.errors import NoPoint
+from .editing import variables_at
 from .solving import Verdict, solve, weighted_sum
 
 
 def restrict(model: Any, variable: Any, values: Sequence[int]) -> None:
     model.add_linear_expression_in_domain(variable, cp_model.Domain.from_values(values))
+
+
+def replace_hints(model: Any, indices: Sequence[int], values: Sequence[int]) -> None:
+    model.clear_hints()
+    for variable, value in zip(variables_at(model, indices), values, strict=True):
+        model.add_hint(variable, value)
 
 
 def presolved_domains(model: Any, indices: Sequence[int], seconds: float) -> list[Domain] | None:

@@ -12,16 +12,15 @@ import numpy as np
 
 from ...model.effort import Effort
 from ...model.errors import NoPoint
-from .bounding import Bounded, bounded
-from .choices import Choices
+from .bounding import Bounded
 from .incumbent import Incumbent, as_float
 from .labels import Labels
+from .splitting import dive, halves
 
 _FIRST_COUNT = 64
 _GROWTH = 2
 _WIDTHS = (400, 4_000, 30_000)
 _WIDEST_VARIABLE = 500
-_DOUBT = 2.0
 _LOG_POINTS = 6.0
 _QUEUED_VALUES = 5_000_000
 _NODE_VALUES = 200  # a node's own memory, in values
@@ -40,8 +39,8 @@ class Branching:
         for _ in self._steps:
             self._effort.check()
             if time.monotonic() >= end:
-                with contextlib.suppress(NoPoint):
-                    self._dive()
+                # The rounds find no point until the ceiling has passed the optimum, and time may run out before.
+                dive(self._root, self._incumbent, self._effort)
                 return
 
     def _rounds(self) -> Iterator[None]:
@@ -86,7 +85,7 @@ class Branching:
         try:
             node = node.under(ceiling := min(ceiling, incumbent.cutoff))
             # Where the relaxation is nearly a point, the best one is close to the bound, however high the ceiling.
-            nearly = node.relaxed.doubt.max() <= _DOUBT
+            nearly = node.relaxed.nearly_whole
             local = min(ceiling, self._next_ceiling(node, bound)) if nearly else ceiling
             if (near := node.under(local)).choices.sizes.max() <= _WIDEST_VARIABLE and (nearly or _few(near, local)):
                 lost = self._search(near, local)
@@ -98,7 +97,7 @@ class Branching:
                 node = node.under(ceiling)
         except NoPoint:
             return []
-        return [(max(bound, child.bound), child) for child in self._halves(node, ceiling)]
+        return [(max(bound, child.bound), child) for child in halves(node, ceiling, self._effort)]
 
     def _next_ceiling(self, node: Bounded, bound: Any) -> Any:
         """Return a ceiling that keeps some times as many values as a bound that is already proved."""
@@ -119,26 +118,6 @@ class Branching:
                 return math.inf
         return lost
 
-    def _halves(self, node: Bounded, ceiling: Any) -> list[Bounded]:
-        children = []
-        for half in _split(node):
-            with contextlib.suppress(NoPoint):
-                children.append(bounded(half, self._effort, node.relaxed).under(ceiling))
-        return sorted(children, key=lambda child: -child.bound)
-
-    def _dive(self) -> None:
-        """Look for a good point, since the rounds find none until the ceiling has passed the optimum."""
-        incumbent, node = self._incumbent, self._root.under(self._incumbent.cutoff)
-        for _ in range(4 * len(node.choices.rows) + 8):
-            if node.relaxed.doubt.max(initial=0) <= _DOUBT or not (children := self._halves(node, incumbent.cutoff)):
-                break
-            node = children[-1]
-        for count in (4, 16):
-            ceiling = min(node.ceiling(count * len(node.choices)), as_float(incumbent.cutoff))
-            Labels(node.under(ceiling), ceiling, self._effort).search(incumbent.cutoff, _WIDTHS[0], incumbent)
-            if incumbent.point is not None:
-                break
-
 
 def _few(node: Bounded, ceiling: Any) -> bool:
     """Tell by a Chernoff bound whether the gap holds so few points that labels do better than a split."""
@@ -149,21 +128,3 @@ def _few(node: Bounded, ceiling: Any) -> bool:
     rates = np.array([1.0, 2, 4, 8, 16, 32])
     counts = np.log(np.add.reduceat(np.exp(-shares[:, None] * rates), choices.starts[:-1])).sum(axis=0) + rates
     return bool(counts.min() <= _LOG_POINTS)
-
-
-def _split(node: Bounded) -> list[Choices]:
-    """Cut the most doubtful variable at the relaxation's value, or else the widest in the middle."""
-    choices, relaxed = node.choices, node.relaxed
-    if choices.sizes.max() == 1:
-        return [choices]
-    doubt = np.where((choices.lower < relaxed.point) & (relaxed.point < choices.upper), relaxed.doubt, 0)
-    doubt[choices.sizes == 1] = 0
-    if doubt.max() > 1e-6:
-        variable = int(doubt.argmax())
-        place = np.searchsorted(choices.reals[choices.entries(variable)], relaxed.point[variable])
-    else:
-        variable = int(choices.sizes.argmax())
-        place = choices.sizes[variable] // 2
-    own = choices.values[choices.entries(variable)]
-    cut = own[min(max(place, 1), len(own) - 1)]
-    return [choices.between(variable, own[0], cut - 1), choices.between(variable, cut, own[-1])]

@@ -12,7 +12,7 @@ from ...model.rows import Rows
 from .choices import Choices
 from .simplex import Segments, dual_simplex
 
-DENSE_ROWS = 128
+_DENSE_ROWS = 128
 _POINTS = 256  # the relaxation sees about this many of a variable's values, and more as pruning closes in
 _ENTRIES = 1_000_000  # in GLOP's matrix, which has a column for each segment
 _GLOP_SECONDS = 2.0
@@ -30,13 +30,18 @@ class Relaxed:
     multipliers: Array
     point: Array
     doubt: Array
-    basis: tuple[Array, Array] | None = None
+    basis: tuple[Array, Array] | None
+
+    @property
+    def nearly_whole(self) -> bool:
+        """Whether no variable mixes distant values."""
+        return bool(self.doubt.max() <= 2)
 
 
 def relax(choices: Choices, effort: Effort, near: Relaxed | None = None) -> Relaxed:
     """Minimise the convex envelopes of the costs over real values."""
     count, lower = len(choices.rows), choices.lower.astype(float)
-    dense = count <= DENSE_ROWS and count * len(choices) <= 10 * _ENTRIES
+    dense = count <= _DENSE_ROWS and count * len(choices) <= 10 * _ENTRIES
     segments = _envelope(choices, _POINTS if dense else min(_POINTS, 1 + _ENTRIES // len(choices.rows.columns)))
     filled, multipliers, basis = np.zeros(len(segments.owners)), np.zeros(count), None
     if count and len(filled):

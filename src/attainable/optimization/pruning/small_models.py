@@ -54,11 +54,15 @@ class SmallModels:
         from ...backend import encoding, solving
 
         costs, start, unit = _integer_costs(choices)
-        most = math.floor((Fraction(incumbent.cutoff) - start) / unit)
-        if most < 0:
+        if incumbent.cutoff < start:
             return incumbent.raise_bound(ceiling)
+        # CP-SAT's neighbourhood search needs a solution to start from, so the incumbent stays feasible for it.
+        hint = None if lean or incumbent.point is None else incumbent.point[: self.size].tolist()
+        most = math.floor((Fraction(incumbent.cost if hint else incumbent.cutoff) - start) / unit)
         values = [(choices.values[choices.entries(i)] + choices.origin[i]).tolist() for i in range(self.size)]
         model = self._model(values, [costs[choices.entries(i)] for i in range(self.size)], most, incumbent, effort)
+        if hint:
+            encoding.replace_hints(model, self._source()[1], hint)
         mostly_tables = len(model.proto.variables) > 4 * len(self._source()[0].proto.variables)
         settings: dict[str, Any] = _LEAN if lean else _LIGHT if mostly_tables else {}
         first = incumbent.any_point

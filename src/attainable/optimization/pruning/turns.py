@@ -10,6 +10,7 @@ from .branching import Branching
 from .choices import Choices
 from .incumbent import Incumbent
 from .small_models import SmallModels
+from .splitting import offer_rounded
 from .widening import Widening
 
 _MOST_ROWS = 128  # for branching to get a turn
@@ -37,6 +38,8 @@ def _alternate(root: Bounded, incumbent: Incumbent, models: SmallModels, effort:
     relaxed = incumbent if models.complete else Incumbent(choices)
     branching, widening = Branching(root, relaxed, effort), Widening(root, incumbent, models)
     searchable = choices.listed == len(choices)
+    if searchable and models.complete:
+        offer_rounded(root, incumbent)
     share, seconds = _EVEN_ROWS / max(len(choices.rows), 4), _FIRST_TURN
     while searchable and len(choices.rows) <= _MOST_ROWS:
         checked = relaxed.point

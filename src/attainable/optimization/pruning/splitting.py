@@ -1,0 +1,68 @@
+"""Cutting a node of the search in two, and following the better halves down to a good point."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+
+from ...model.effort import Effort
+from ...model.errors import NoPoint
+from .bounding import Bounded, bounded
+from .incumbent import Incumbent, as_float
+from .labels import Labels
+
+_DIVE_WIDTH = 400
+_DIVE_SEARCHES = 2
+
+
+def halves(node: Bounded, ceiling: Any, effort: Effort) -> list[Bounded]:
+    """Return the halves that may hold a point under the ceiling. The one of lesser bound comes last."""
+    choices = node.choices
+    if choices.sizes.max() == 1:
+        return [node]
+    variable, place = _cut(node)
+    own, children = choices.values[choices.entries(variable)], []
+    for first, last in ((own[0], own[place - 1]), (own[place], own[-1])):
+        with contextlib.suppress(NoPoint):
+            children.append(bounded(choices.between(variable, first, last), effort, node.relaxed).under(ceiling))
+    return sorted(children, key=lambda child: -child.bound)
+
+
+def _cut(node: Bounded) -> tuple[int, int]:
+    """Cut the most doubtful variable at the relaxation's value, or else the widest in the middle."""
+    choices, relaxed = node.choices, node.relaxed
+    doubt = np.where((choices.lower < relaxed.point) & (relaxed.point < choices.upper), relaxed.doubt, 0)
+    if doubt.max() <= 1e-6:
+        return int(choices.sizes.argmax()), int(choices.sizes.max()) // 2
+    variable = int(doubt.argmax())
+    place = int(choices.reals[choices.entries(variable)].searchsorted(relaxed.point[variable]))
+    return variable, min(max(place, 1), int(choices.sizes[variable]) - 1)
+
+
+def dive(root: Bounded, incumbent: Incumbent, effort: Effort) -> None:
+    """Look for a good point depth first, with a limited number of splits."""
+    stack, searches = [root], _DIVE_SEARCHES
+    for _ in range(16 * len(root.choices.rows) + 16):
+        if not stack or incumbent.settled:
+            return
+        effort.check()
+        with contextlib.suppress(NoPoint):
+            node = stack.pop().under(incumbent.cutoff)
+            offer_rounded(node, incumbent)
+            if node.relaxed.nearly_whole and searches:
+                searches, known = searches - 1, incumbent.point
+                ceiling = min(node.ceiling(4 * len(node.choices)), as_float(incumbent.cutoff))
+                Labels(node.under(ceiling), ceiling, effort).search(incumbent.cutoff, _DIVE_WIDTH, incumbent)
+                if incumbent.point is not known:
+                    return
+            stack += halves(node, incumbent.cutoff, effort)
+
+
+def offer_rounded(node: Bounded, incumbent: Incumbent) -> None:
+    """Offer the values nearest to the relaxation's if they meet the rows, as they do on a table."""
+    choices, rows = node.choices, node.choices.rows
+    distances = np.abs(choices.reals - node.relaxed.point[choices.owners])
+    picks = choices.most(np.arange(len(distances)) * (distances == choices.least(distances)[choices.owners]))
+    sums = rows.sums(choices.values[picks])
+    if ((rows.lower <= sums) & (sums <= rows.upper)).all():
+        incumbent.offer(choices, picks)
