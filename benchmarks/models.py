@@ -79,13 +79,20 @@ def shifts(size, seed=0):
     return model, x
 
 
+def default_presolve(model):
+    """Presolve as a plain solve runs it, free to drop solutions."""
+    solver = cp_model.CpSolver()
+    solver.parameters.stop_after_presolve = True
+    solver.solve(model)
+
+
 def tightening(name, build):
     small, large = build(10**4), build(10**5)
     less, _ = timed(lambda: cpsat.tighten(small))
     ours, result = timed(lambda: cpsat.tighten(large))
     assert result.changes and not result.model.validate()
     work = f"`cpsat.tighten`, {name}, 10^5 variables"
-    yield speedup(work, "CP-SAT's presolve", ours, timed(lambda: presolve(large), 1)[0], 1)
+    yield speedup(work, "CP-SAT's presolve", ours, timed(lambda: default_presolve(large), 1)[0], 1)
     stripped, _ = timed(lambda: presolve(large, stripped=True), 1)
     yield speedup(work, "presolve stripped of its dearer steps", ours, stripped)
     yield Figure(work, "times the time for 10^4", ours / less, f"{seconds(ours)}, {seconds(less)}", at_most=15)
