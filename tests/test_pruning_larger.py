@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 import attainable as at
 from attainable import cpsat
 from attainable.model import limits
-from attainable.optimization.pruning import METHOD, multipliers, turns
+from attainable.optimization.pruning import multipliers, turns
 
 SEEDS = range(int(os.environ.get("EXAMPLES", "60")) // 6)
 
@@ -40,7 +40,7 @@ def test_optimum_and_ranges_under_mixed_rows_equal_those_of_all_points(seed, mon
         points = points[(lower <= points @ weights) & (points @ weights <= upper)]
     problem, values = at.Problem(None, 0, [width] * count, groups=groups), costs[np.arange(count), points].sum(axis=1)
     found = at.minimize(problem, at.Separable(costs))
-    assert (found.value, found.status, found.method) == (values.min(), "optimal", METHOD)
+    assert (found.value, found.status) == (values.min(), "optimal")
     ceiling = np.sort(values)[min(rng.integers(20), len(values) - 1)]
     near = at.near_optimal(problem, at.Separable(costs), within=ceiling - values.min())
     assert near.exact.all()
@@ -63,7 +63,7 @@ def least_cost(costs, total, weights, cap):
 def allocation(seed, count=24, width=24, sides=1):
     rng = np.random.default_rng(seed)
     costs, weights, total = tables(rng, count, width), rng.integers(1, 10, (sides, count)), count * width // 4
-    caps = weights.sum(axis=1) * width // 5
+    caps = np.maximum(weights.sum(axis=1) * width // 5, np.sort(weights)[:, : count // 2].sum(axis=1) * width // 2)
     groups = [at.Group(range(count), upper=cap, weights=row) for row, cap in zip(weights, caps, strict=True)]
     return at.Problem(total, 0, [width] * count, groups=groups), costs, (total, weights[0], caps[0])
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
-from oracle import cases
+from oracle import Case, cases
 
 from attainable.model.effort import Effort
 from attainable.model.errors import NoPoint
@@ -61,6 +61,15 @@ def search(request):
         yield
 
 
+# The cheapest values alone break the row, which must not count against the dearer ones.
+ODD_SUM = (
+    Case(3, [1, 0, 0], [2, 1, 1], [1, 2, 0]),
+    CostTable(list(np.array([[1, 2], [0, 1], [0, 1]])), list(np.array([[1, 0], [0, 0], [0, 1]]))),
+    {(1, 1, 0): [1, 0, 0], (1, 1, 1): [1, 0, 1]},
+)
+
+
+@example(ODD_SUM)
 @given(costed())
 def test_the_optimum_is_that_of_brute_force(search, drawn):
     case, table, terms = drawn

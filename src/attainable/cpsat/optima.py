@@ -92,7 +92,8 @@ class Search:
         reach = np.maximum(np.abs(costed.system.lower), np.abs(costed.system.upper))[costed.indices]
         extent, whole, unit, error = total(np.abs(products(slopes, reach))), slopes, 1.0, 0.0
         if is_float(slopes):
-            whole, unit = whole_multiples(slopes, _ROOM * np.abs(slopes).max(initial=0) / max(extent, math.ulp(0)))
+            steepest = float(np.abs(slopes).max())
+            whole, unit = whole_multiples(slopes, _ROOM * (steepest / max(extent, steepest, math.ulp(0))))
             error = float(np.abs(whole * unit - slopes) @ reach)
         elif extent > 16 * _ROOM or slopes.dtype == object:
             return None

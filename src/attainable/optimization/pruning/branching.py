@@ -106,16 +106,16 @@ class Branching:
         return max(math.floor(ceiling), math.ceil(bound)) if self._incumbent.whole and ceiling < math.inf else ceiling
 
     def _search(self, node: Bounded, ceiling: Any) -> float:
-        """Search with ever more labels, and return a bound on the points of interest that were passed over."""
+        """Search with ever more labels, and return a bound on the points under the ceiling that were passed over."""
         lost = -math.inf
         for width in _WIDTHS:
-            lost = max(lost, Labels(node, ceiling, self._effort).search(ceiling, width, self._incumbent))
-            if lost > (ceiling := min(ceiling, self._incumbent.cutoff)):
-                break
             try:
                 node = node.under(ceiling)
+                lost = max(lost, Labels(node, ceiling, self._effort).search(ceiling, width, self._incumbent))
             except NoPoint:
-                return math.inf
+                return math.inf  # which says nothing about the points above this ceiling
+            if lost > (ceiling := min(ceiling, self._incumbent.cutoff)):
+                break
         return lost
 
 
