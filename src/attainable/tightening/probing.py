@@ -13,9 +13,15 @@ from .box import Box
 # Each end gets a short turn before any gets a long one, so that a deadline finds the easy ones done.
 _FIRST_SECONDS = 0.5
 _GROWTH = 6
-# Most of an easy solve goes into presolve. These settings hold until a solve turns out to be hard.
-_LEAN = {"cp_model_presolve": False, "symmetry_level": 0, "cp_model_probing_level": 0, "hint_conflict_limit": 200}
-_LEAN_SECONDS = 0.1
+# Most of an easy solve goes into presolve and cuts. These settings hold until a few solves turn out to be hard.
+_LEAN = {
+    "cp_model_presolve": False,
+    "symmetry_level": 0,
+    "cp_model_probing_level": 0,
+    "cut_level": 0,
+    "hint_conflict_limit": 200,
+}
+_LEAN_SECONDS, _LEAN_MISSES = 0.1, 3
 
 
 def probe(
@@ -59,7 +65,7 @@ class _Search:
         self._seen = self.ends[::-1].copy()
         self._variables = variables
         self._indices = np.array([variable.index for variable in variables], dtype=np.int64)
-        self._lean = True
+        self._misses = 0
         self._random = np.random.default_rng(0)
 
     @property
@@ -84,9 +90,9 @@ class _Search:
         for j in wanted[np.unique(self._indices[wanted], return_index=True)[1]].tolist():
             model.add_hint(self._variables[j], self.ends.item(sides[j], j))
         settled = solving.Verdict.OPTIMAL, solving.Verdict.INFEASIBLE
-        if self._lean:
+        if self._misses < _LEAN_MISSES:
             outcome = solving.solve(model, min(seconds, _LEAN_SECONDS), 1, self.see, **_LEAN)
-            self._lean = outcome.verdict in settled
+            self._misses += outcome.verdict not in settled
         else:
             outcome = solving.solve(model, seconds, workers, self.see)
         if outcome.found:
