@@ -16,12 +16,11 @@ def ranges(points):
 
 
 def check_conflict(case, error):
-    if set(error.conflict) <= set(case.rules | case.assumptions):
-        assert not case.points(only=error.conflict)
-        if "fewer" not in str(error):
-            assert all(case.points(only=set(error.conflict) - {name}) for name in error.conflict)
-    else:
-        pytest.fail(f"{error.conflict} are not all constraints")
+    conflict, shown = set(error.conflict), f"{error}\n{case.model.proto}"
+    assert conflict <= set(case.rules | case.assumptions), shown
+    assert not case.points(only=conflict), shown
+    if "fewer" not in str(error):
+        assert all(case.points(only=conflict - {name}) for name in conflict), shown
 
 
 @given(models())
