@@ -90,10 +90,10 @@ def listing_points():
         return timed(lambda: collections.deque(make(), maxlen=0), 15)[0]
 
     ours = consumed(lambda: at.points(at.Problem(27, [0] * 6, 9)))
-    for peer, unrolled, target in ("a recursive generator that prunes", False, 5), ("the same, unrolled", True, None):
+    for peer, unrolled in ("a recursive generator that prunes", False), ("that generator, unrolled", True):
         recursion = functools.partial(pruned_recursion, 27, [0] * 6, [9] * 6, unrolled)
         assert list(recursion()) == expected
-        yield speedup(work, peer, ours, consumed(recursion), target)
+        yield speedup(work, peer, ours, consumed(recursion), 5)
     theirs, found = timed(lambda: cpsat_enumeration(problem), 1)
     assert sorted(found.points) == expected
     yield speedup(work, "CP-SAT's enumeration", ours, theirs, 100)
