@@ -105,5 +105,5 @@ def test_too_many_values_for_cp_sat_are_refused(monkeypatch):
     monkeypatch.setattr(turns, "_MOST_ROWS", 0)
     monkeypatch.setattr(limits, "ENCODED_VALUES", 0)
     problem, costs, _ = allocation(0, sides=3)
-    with pytest.raises(at.LimitError, match="values are left for CP-SAT"):
+    with pytest.raises(at.LimitError, match="too many to encode"):
         at.minimize(problem, at.Separable(costs))

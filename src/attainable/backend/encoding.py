@@ -48,8 +48,11 @@ def proved_bound(solver: Any) -> int:
     return math.floor(reported) - int(abs(reported)) // 2**52
 
 
-def add_table(model: Any, variable: Any, values: list[int], costs: list[Any]) -> Any:
-    """Hold a variable to some increasing values, and return an expression that equals the cost of its value."""
+def add_table(model: Any, variable: Any, values: list[int], costs: list[Any], linked: bool) -> Any:
+    """Hold a variable to some increasing values, and return an expression that equals the cost of its value.
+
+    ``linked`` lets CP-SAT reuse the Boolean of each value for other constraints on that value.
+    """
     restrict(model, variable, values)
     if len(values) == 1:
         return costs[0]
@@ -62,15 +65,19 @@ def add_table(model: Any, variable: Any, values: list[int], costs: list[Any]) ->
     chosen = [model.new_bool_var("") for _ in values]
     model.add_exactly_one(chosen)
     model.add(variable - weighted_sum(chosen, [value - values[0] for value in values]) == values[0])
+    if linked:
+        for flag, value in zip(chosen, values, strict=True):
+            model.add(variable == value).only_enforce_if(flag)
+            model.add(variable != value).only_enforce_if(~flag)
     return weighted_sum(chosen, costs)
 
 
-def add_epigraph(model: Any, variable: Any, values: list[int], costs: list[int]) -> Any:
+def add_epigraph(model: Any, variable: Any, values: list[int], costs: list[int], linked: bool) -> Any:
     """Like ``add_table``, for a cost that is minimised: a convex one only needs to be held from below."""
     slopes = [after - before for before, after in itertools.pairwise(costs)]
     convex = len(values) == values[-1] - values[0] + 1 and slopes == sorted(slopes)
     if not convex or len(set(slopes)) < 3 or max(-slopes[0], slopes[-1]) * max(-values[0], values[-1]) >= 2**40:
-        return add_table(model, variable, values, costs)
+        return add_table(model, variable, values, costs, linked)
     restrict(model, variable, values)
     cost = model.new_int_var(min(costs), max(costs), "")
     for slope, at in {slope: at for at, slope in enumerate(slopes)}.items():

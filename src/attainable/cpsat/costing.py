@@ -22,6 +22,12 @@ from .narrowing import narrow
 from .ranges import attained
 
 _PRESOLVE_SECONDS = 1.0
+_BY_VALUE = ("all_diff", "automaton", "element", "inverse", "table")
+
+
+def reasons_by_value(data: ModelData) -> bool:
+    """Tell whether CP-SAT makes Booleans for values anyway. Sharing those is then much quicker, and else slower."""
+    return bool(data.row_gaps) or any(kind.endswith(_BY_VALUE) for kind in data.others.values())
 
 
 def narrowed_relaxation(data: ModelData, effort: Effort) -> System:

@@ -18,8 +18,8 @@ from ..optimization import Bottleneck, maximize, minimize
 from ..optimization.amounts import TOLERANCE, is_float, signed, total, whole_multiples
 from ..optimization.costs import Costs, CostTable, products
 from ..optimization.found import GRACE_SECONDS
-from ..optimization.pruning import METHOD, projected, solve_model_by_pruning
-from .costing import Costed
+from ..optimization.pruning import METHOD, SmallModels, check_encodable, projected, solve_model_by_pruning
+from .costing import Costed, reasons_by_value
 
 _ROOM = 2**57  # the largest sum of scaled slopes
 
@@ -61,7 +61,8 @@ class Search:
         try:
             if isinstance(self.objective, Bottleneck):
                 return self._bottleneck(table)
-            found = solve_model_by_pruning(costed.model, costed.indices, system, table, self.effort, self.workers)
+            models = SmallModels.of_model(costed.model, costed.indices, self.workers, reasons_by_value(costed.data))
+            found = solve_model_by_pruning(system, table, models, self.effort)
             return Best(found.point, found.bound, found.optimal, METHOD, found.solver)
         except OutOfTime:
             point, solver = self._among([values.tolist() for values in table.values], GRACE_SECONDS)
@@ -109,13 +110,14 @@ class Search:
 
     def _bottleneck(self, table: CostTable) -> Best:
         """Only the order of the costs matters, so CP-SAT sees their ranks."""
+        check_encodable(sum(map(len, table.values)))
         levels = np.unique(np.concatenate(table.costs))
         model, variables = self._clone()
-        worst = model.new_int_var(0, len(levels) - 1, "")
+        worst, linked = model.new_int_var(0, len(levels) - 1, ""), reasons_by_value(self.costed.data)
         for variable, values, costs in zip(variables, table.values, table.costs, strict=True):
             self.effort.check()
             ranks = np.searchsorted(levels, costs).tolist()
-            model.add(worst >= encoding.add_epigraph(model, variable, values.tolist(), ranks))
+            model.add(worst >= encoding.add_epigraph(model, variable, values.tolist(), ranks, linked))
         model.minimize(worst)
         outcome = self._solved(model, self.effort.left)
         bound = levels.item(max(0, encoding.proved_bound(outcome.solver)))

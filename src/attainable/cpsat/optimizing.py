@@ -14,8 +14,9 @@ from ..optimization.amounts import is_float, total
 from ..optimization.costs import Costs, tabulate
 from ..optimization.found import GRACE_SECONDS
 from ..optimization.objectives import Bottleneck, Linear, Separable
+from ..optimization.pruning import check_encodable
 from .conversion import unique_names
-from .costing import Costed, narrowed_relaxation, values_of, written
+from .costing import Costed, narrowed_relaxation, reasons_by_value, values_of, written
 from .infeasibility import explaining_model
 from .optima import Search
 from .ranges import read_queries
@@ -46,18 +47,16 @@ def add_objective(model: Any, variables: Any, objective: Linear | Separable) -> 
     with explaining_model(model, data, Effort().quick()):
         system = narrowed_relaxation(data, Effort())
     domains = [values_of(expression, system) for expression in expressions]
-    if sum(values.size for values in domains) > limits.ENCODED_VALUES:
-        raise LimitError(
-            f"the variables have more than {limits.ENCODED_VALUES:,} values in all, too many to encode; "
-            "narrow the bounds, or let cpsat.minimize prune them"
-        )
+    check_encodable(sum(values.size for values in domains))
     try:
         table = tabulate(objective, domains, names, 1)
     except NoPoint:
         raise _forbidden() from None
     _check_room(table.costs)
-    parts = zip(terms, table.values, table.costs, strict=True)
-    return encoding.total([encoding.add_table(model, term, own.tolist(), costs.tolist()) for term, own, costs in parts])
+    linked, parts = reasons_by_value(data), zip(terms, table.values, table.costs, strict=True)
+    return encoding.total(
+        [encoding.add_table(model, term, values.tolist(), costs.tolist(), linked) for term, values, costs in parts]
+    )
 
 
 def _check_room(costs: Sequence[Any]) -> None:

@@ -8,7 +8,7 @@ from ...model.errors import NoPoint, OutOfTime
 from ...model.integers import Array
 from ...model.system import System
 from ..costs import CostTable
-from .choices import Choices, choices_of
+from .choices import choices_of
 from .incumbent import Incumbent
 from .small_models import SmallModels
 from .turns import settle
@@ -28,19 +28,12 @@ class Pruned:
 
 def solve_by_pruning(system: System, table: CostTable, effort: Effort, workers: int | None = None) -> Pruned:
     """Minimise the table's cost over a finite, snapped system. Raises ``NoPoint`` or ``OutOfTime``."""
-    choices = choices_of(system, table)
-    return _solved(choices, SmallModels.of(system, len(table.values), workers), effort)
+    return solve_model_by_pruning(system, table, SmallModels.of_system(system, len(table.values), workers), effort)
 
 
-def solve_model_by_pruning(
-    model: Any, indices: list[int], relaxation: System, table: CostTable, effort: Effort, workers: int | None
-) -> Pruned:
-    """Minimise over a model with no objective. Its variables ``indices`` come first in the relaxation and the table."""
+def solve_model_by_pruning(relaxation: System, table: CostTable, models: SmallModels, effort: Effort) -> Pruned:
+    """Minimise over a model whose costed variables come first in the relaxation."""
     choices = choices_of(relaxation, table)
-    return _solved(choices, SmallModels(lambda: (model, indices), len(indices), workers, complete=False), effort)
-
-
-def _solved(choices: Choices, models: SmallModels, effort: Effort) -> Pruned:
     incumbent = Incumbent(choices)
     settle(choices, incumbent, models, effort)
     if incumbent.point is None:

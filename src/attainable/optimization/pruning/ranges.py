@@ -31,7 +31,7 @@ def ranges_within(system: System, table: CostTable, ceiling: Any, effort: Effort
     elif choices.whole:
         ceiling = math.floor(ceiling) - choices.base
     root = bounded(choices, effort).under(ceiling)
-    ends = _Ends(root.choices, ceiling, SmallModels.of(system, size, None), effort)
+    ends = _Ends(root.choices, ceiling, SmallModels.of_system(system, size, None), effort)
     with contextlib.suppress(OutOfTime):
         ends.choices = root.sharpened(_PROGRAMME_WORK, effort).under(ceiling).choices
         ends.probe(ends.choices)

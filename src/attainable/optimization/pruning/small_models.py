@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -23,27 +24,35 @@ _LIGHT = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterat
 _LEAN = _LIGHT | {"cp_model_presolve": False, "linearization_level": 2, "num_workers": 1}
 
 
+@dataclass(frozen=True)
 class SmallModels:
     """Solves copies of a model with no objective. ``source`` gives it, and its ``size`` costed variables by index.
 
-    ``complete`` tells that the rows of the choices are all its constraints.
+    ``complete`` tells that the rows of the choices are all its constraints. ``linked`` is for ``encoding.add_table``.
     """
 
-    def __init__(
-        self, source: Callable[[], tuple[Any, list[int]]], size: int, workers: int | None, *, complete: bool
-    ) -> None:
-        self._source, self._workers = functools.cache(source), workers
-        self.size, self.complete = size, complete
+    source: Callable[[], tuple[Any, list[int]]]
+    size: int
+    workers: int | None
+    complete: bool
+    linked: bool
 
     @classmethod
-    def of(cls, system: System, size: int, workers: int | None) -> "SmallModels":
+    def of_system(cls, system: System, size: int, workers: int | None) -> "SmallModels":
+        """The model is built on first use, since branching mostly needs none, and ortools is slow to load."""
+
+        @functools.cache
         def source() -> tuple[Any, list[int]]:
             from ...backend import solving
 
             model = solving.new_model()
             return model, [variable.index for variable in solving.add_system(model, system.computable())[:size]]
 
-        return cls(source, size, workers, complete=True)
+        return cls(source, size, workers, complete=True, linked=False)
+
+    @classmethod
+    def of_model(cls, model: Any, indices: list[int], workers: int | None, linked: bool) -> "SmallModels":
+        return cls(lambda: (model, indices), len(indices), workers, complete=False, linked=linked)
 
     def solve(self, choices: Choices, ceiling: Any, incumbent: Incumbent, effort: Effort, lean: bool = False) -> None:
         """Offer the best point of these choices, which hold every point of interest that costs less than ``ceiling``.
@@ -62,16 +71,16 @@ class SmallModels:
         values = [(choices.values[choices.entries(i)] + choices.origin[i]).tolist() for i in range(self.size)]
         model = self._model(values, [costs[choices.entries(i)] for i in range(self.size)], most, incumbent, effort)
         if hint:
-            encoding.replace_hints(model, self._source()[1], hint)
-        mostly_tables = len(model.proto.variables) > 4 * len(self._source()[0].proto.variables)
+            encoding.replace_hints(model, self.source()[1], hint)
+        mostly_tables = len(model.proto.variables) > 4 * len(self.source()[0].proto.variables)
         settings: dict[str, Any] = _LEAN if lean else _LIGHT if mostly_tables else {}
         first = incumbent.any_point
-        outcome = solving.solve(model, effort.left, self._workers, stop_after_first_solution=first, **settings)
+        outcome = solving.solve(model, effort.left, self.workers, stop_after_first_solution=first, **settings)
         if outcome.verdict is solving.Verdict.INFEASIBLE:
             return incumbent.raise_bound(ceiling)
         if not outcome.found:
             raise OutOfTime
-        point = outcome.point()[self._source()[1]].tolist()
+        point = outcome.point()[self.source()[1]].tolist()
         picks = choices.starts[: self.size] + np.fromiter(map(list.index, values, point), np.int64)
         incumbent.offer(choices, picks, outcome.solver)
         units, optimal = sum(costs[pick] for pick in picks.tolist()), outcome.verdict is solving.Verdict.OPTIMAL
@@ -87,17 +96,13 @@ class SmallModels:
     ) -> Any:
         from ...backend import editing, encoding
 
-        if sum(map(len, values)) - self.size > limits.ENCODED_VALUES:
-            raise LimitError(
-                f"more than {limits.ENCODED_VALUES:,} values are left for CP-SAT after pruning by cost; "
-                "narrow the bounds, or use larger units"
-            )
-        original, indices = self._source()
+        check_encodable(sum(map(len, values)) - self.size)
+        original, indices = self.source()
         model, terms = original.clone(), []
         variables = editing.variables_at(model, indices)
         for variable, own_values, own_costs in zip(variables, values, costs, strict=True):
             effort.check()
-            terms.append(encoding.add_epigraph(model, variable, own_values, own_costs))
+            terms.append(encoding.add_epigraph(model, variable, own_values, own_costs, self.linked))
         objective = encoding.total(terms)
         if most < sum(map(max, costs)):
             model.add(objective <= most)
@@ -105,6 +110,14 @@ class SmallModels:
             model.add_forbidden_assignments(variables, incumbent.rejected)
         model.minimize(objective)
         return model
+
+
+def check_encodable(values: int) -> None:
+    if values > limits.ENCODED_VALUES:
+        raise LimitError(
+            f"the costs have more than {limits.ENCODED_VALUES:,} values in play, too many to encode for CP-SAT; "
+            "narrow the bounds, or use larger units"
+        )
 
 
 def _float_under(number: Fraction) -> float:

@@ -4,7 +4,7 @@ import contextlib
 import math
 
 from ...model.effort import Effort
-from ...model.errors import NoPoint, OutOfTime
+from ...model.errors import LimitError, NoPoint, OutOfTime
 from .bounding import Bounded, bounded
 from .branching import Branching
 from .choices import Choices
@@ -50,7 +50,7 @@ def _alternate(root: Bounded, incumbent: Incumbent, models: SmallModels, effort:
                 _check(relaxed, choices, incumbent, models, effort)
         if relaxed.settled or incumbent.settled:
             break
-        with contextlib.suppress(OutOfTime):
+        with contextlib.suppress(LimitError):  # branching may finish what is too large for CP-SAT
             widening.advance(effort.within(min(seconds / share, effort.left / (share + 1))))
         effort.check()
         seconds *= _GROWTH
