@@ -128,6 +128,7 @@ def test_a_model_that_cp_sat_refuses_is_tightened_first():
 def test_wide_domains_need_no_table():
     model, x = distinct(10**12, 10**12)
     assert cpsat.maximize(model, x, at.Linear([3, 2, 1])).x == (10**12 - 1, 1, 0)
+    assert cpsat.minimize(*distinct(10**5, 10**5), at.Bottleneck(lambda i, x: x)).value == 33_335
     with pytest.raises(at.LimitError, match="narrow the bounds"):
         cpsat.minimize(model, x, at.Separable(lambda i, x: x % 7))
     with pytest.raises(at.LimitError, match="too many to encode"):

@@ -18,7 +18,7 @@ from ..optimization import Bottleneck, maximize, minimize
 from ..optimization.amounts import TOLERANCE, is_float, signed, total, whole_multiples
 from ..optimization.costs import Costs, CostTable, products
 from ..optimization.found import GRACE_SECONDS
-from ..optimization.pruning import METHOD, SmallModels, check_encodable, projected, solve_model_by_pruning
+from ..optimization.pruning import METHOD, SmallModels, projected, solve_model_by_pruning
 from .costing import Costed, reasons_by_value
 
 _ROOM = 2**57  # the largest sum of scaled slopes
@@ -109,20 +109,25 @@ class Search:
         return Best(point, bound, optimal, "CP-SAT", outcome.solver)
 
     def _bottleneck(self, table: CostTable) -> Best:
-        """Only the order of the costs matters, so CP-SAT sees their ranks."""
-        check_encodable(sum(map(len, table.values)))
-        levels = np.unique(np.concatenate(table.costs))
-        model, variables = self._clone()
-        worst, linked = model.new_int_var(0, len(levels) - 1, ""), reasons_by_value(self.costed.data)
-        for variable, values, costs in zip(variables, table.values, table.costs, strict=True):
-            self.effort.check()
-            ranks = np.searchsorted(levels, costs).tolist()
-            model.add(worst >= encoding.add_epigraph(model, variable, values.tolist(), ranks, linked))
-        model.minimize(worst)
-        outcome = self._solved(model, self.effort.left)
-        bound = levels.item(max(0, encoding.proved_bound(outcome.solver)))
-        optimal = outcome.verdict is solving.Verdict.OPTIMAL
-        return Best(outcome.point()[self.costed.indices], bound, optimal, "CP-SAT", outcome.solver)
+        """Halve the range of thresholds. A threshold only narrows domains, so the model needs no table."""
+        levels, tables = np.unique(np.concatenate(table.costs)), list(zip(table.values, table.costs, strict=True))
+        low, high = int(levels.searchsorted(max(costs.min() for costs in table.costs))), len(levels)
+        found, middle = None, high - 1
+        while low < high:
+            try:
+                self.effort.check()
+                under = [values[costs <= levels[middle]].tolist() for values, costs in tables]
+                found = self._among(under, self.effort.left)
+                terms = (costs[values.searchsorted(x)] for (values, costs), x in zip(tables, found[0], strict=True))
+                high = int(levels.searchsorted(max(terms)))
+            except NoPoint:
+                low = middle + 1
+            except OutOfTime:
+                break
+            middle = (low + high) // 2
+        if found is None:
+            raise NoPoint if low == high else OutOfTime
+        return Best(found[0], levels.item(low), low == high, "threshold search with CP-SAT", found[1])
 
     def _among(self, values: list[list[int]], seconds: float) -> tuple[Array, Any]:
         """Return any solution in which each costed variable takes one of its values, and its solver."""

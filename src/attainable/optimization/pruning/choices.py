@@ -104,6 +104,12 @@ class Choices:
     def between(self, variable: int, lower: Any, upper: Any) -> "Choices":
         return self.keep((self.owners != variable) | ((self.values >= lower) & (self.values <= upper)))
 
+    def leading(self, size: int) -> "Choices":
+        """Return the first variables, which must be listed, under the rows that have no others."""
+        rows, own = self.rows.take(self.rows.fold(self.rows.columns >= size) == 0), slice(self.starts[size])
+        arrays = self.starts[: size + 1], self.values[own], self.costs[own], self.floors[own]
+        return Choices(*arrays, rows, self.origin[:size], self.base, size)
+
     def point(self, picks: Array) -> Array:
         """Return the point, in the original variables, that takes these entries."""
         return pack(self.origin[: len(picks)].astype(object) + self.values[picks].astype(object))

@@ -33,15 +33,17 @@ def settle(choices: Choices, incumbent: Incumbent, models: SmallModels, effort: 
 
 
 def _alternate(root: Bounded, incumbent: Incumbent, models: SmallModels, effort: Effort) -> None:
-    choices = root.choices
-    # Branching sees only the rows. Where a model says more, it has an incumbent of its own, for CP-SAT to check.
+    widening, core = Widening(root, incumbent, models), root
+    if not models.complete and not _suits_branching(root.choices):
+        core = bounded(root.choices.leading(models.size), effort)
+    choices = core.choices
+    # Branching sees only rows. Where a model says more, it has an incumbent of its own, for CP-SAT to check.
     relaxed = incumbent if models.complete else Incumbent(choices)
-    branching, widening = Branching(root, relaxed, effort), Widening(root, incumbent, models)
-    searchable = choices.listed == len(choices)
-    if searchable and models.complete:
+    branching = Branching(core, relaxed, effort)
+    if models.complete and choices.listed == len(choices):
         offer_rounded(root, incumbent)
     share, seconds = _EVEN_ROWS / max(len(choices.rows), 4), _FIRST_TURN
-    while searchable and len(choices.rows) <= _MOST_ROWS:
+    while _suits_branching(choices):
         checked = relaxed.point
         branching.advance(min(seconds * share, effort.left * share / (share + 1)))
         if relaxed is not incumbent:
@@ -55,6 +57,10 @@ def _alternate(root: Bounded, incumbent: Incumbent, models: SmallModels, effort:
         effort.check()
         seconds *= _GROWTH
     widening.advance(effort)
+
+
+def _suits_branching(choices: Choices) -> bool:
+    return choices.listed == len(choices) and len(choices.rows) <= _MOST_ROWS
 
 
 def _check(relaxed: Incumbent, choices: Choices, incumbent: Incumbent, models: SmallModels, effort: Effort) -> None:
