@@ -22,7 +22,7 @@ SEARCHES = {
     "CP-SAT": {(turns, "_MOST_ROWS"): -1},
     "splits": {(turns, "_FIRST_TURN"): 1e3, (branching, "_WIDEST_VARIABLE"): 1, (branching, "_QUEUED_VALUES"): 300},
     "one label": {(turns, "_FIRST_TURN"): 1e3, (branching, "_WIDTHS"): (1,), (branching, "_FIRST_COUNT"): 1},
-    "short turns": {(turns, "_FIRST_TURN"): 1e-5},
+    "short turns": {(turns, "_FIRST_TURN"): 1e-5, (turns, "_SHORTEST_TURN"): 0},
 }
 small = st.integers(-9, 9)
 COSTS = {

@@ -16,6 +16,7 @@ from .widening import Widening
 _MOST_ROWS = 128  # for branching to get a turn
 _EVEN_ROWS = 24  # with this many, both searches get equal time
 _FIRST_TURN = 0.4
+_SHORTEST_TURN = 0.05  # in less, CP-SAT does not even load
 _GROWTH = 3
 _CHECK_SECONDS = 0.5
 
@@ -52,8 +53,9 @@ def _alternate(root: Bounded, incumbent: Incumbent, models: SmallModels, effort:
                 _check(relaxed, choices, incumbent, models, effort)
         if relaxed.settled or incumbent.settled:
             break
-        with contextlib.suppress(LimitError):  # branching may finish what is too large for CP-SAT
-            widening.advance(effort.within(min(seconds / share, effort.left / (share + 1))))
+        if (turn := min(seconds / share, effort.left / (share + 1))) >= _SHORTEST_TURN:
+            with contextlib.suppress(LimitError):  # branching may finish what is too large for CP-SAT
+                widening.advance(effort.within(turn))
         effort.check()
         seconds *= _GROWTH
     widening.advance(effort)
