@@ -16,6 +16,8 @@ from ..model.errors import LimitError
 from ..model.integers import Array, magnitude
 from ..model.system import System
 
+_POLL_SECONDS = 0.1
+
 
 class Verdict(enum.Enum):
     OPTIMAL = enum.auto()
@@ -49,6 +51,12 @@ def weighted_sum(variables: Sequence[Any], weights: Sequence[int]) -> Any:
 def new_variable(model: Any, intervals: Sequence[tuple[int, int]], name: str = "") -> Any:
     flat = list(itertools.chain.from_iterable(intervals))
     return model.new_int_var_from_domain(cp_model.Domain.from_flat_intervals(flat), name)
+
+
+def minimize_within(model: Any, expression: Any, least: int, most: int) -> None:
+    """Replace the objective by an expression without a constant, and admit only these values of it."""
+    model.minimize(expression)
+    model.proto.objective.domain.extend([least, most])
 
 
 def add_system(model: Any, system: System, names: Sequence[str] = (), row_names: Sequence[str] = ()) -> list[Any]:
@@ -100,18 +108,24 @@ def solve(
     settings = {"max_time_in_seconds": seconds, "num_workers": workers or 0, "absolute_gap_limit": 0.0}
     for key, value in (settings | {"catch_sigint_signal": False} | parameters).items():
         setattr(solver.parameters, key, value)
-    # The solver runs in a thread of its own, since Python delivers Ctrl-C only to a main thread that is not in C++.
+    listener = _Listener(on_point) if on_point else None
+    brief = seconds <= _POLL_SECONDS and listener is None
+    status = solver.status_name(solver.solve(model) if brief else _interruptibly(solver, model, listener))
+    if status == "MODEL_INVALID":
+        reason = (model.validate() or solver.solution_info()).splitlines()[0]
+        raise LimitError(f"CP-SAT refuses the model ({reason}); use larger units or narrower bounds")
+    return Outcome(Verdict[status], solver)
+
+
+def _interruptibly(solver: Any, model: Any, listener: Any) -> Any:
+    """Solve in a thread of its own, since Python delivers Ctrl-C only to a main thread that is not in C++."""
     with concurrent.futures.ThreadPoolExecutor(1) as thread:
-        running = thread.submit(solver.solve, model, _Listener(on_point) if on_point else None)
+        running = thread.submit(solver.solve, model, listener)
         try:
-            while concurrent.futures.wait([running], 0.1).not_done:
+            while concurrent.futures.wait([running], _POLL_SECONDS).not_done:
                 pass
         finally:
             while not running.done():
                 solver.stop_search()
                 concurrent.futures.wait([running], 0.01)
-    status = solver.status_name(running.result())
-    if status == "MODEL_INVALID":
-        reason = (model.validate() or solver.solution_info()).splitlines()[0]
-        raise LimitError(f"CP-SAT refuses the model ({reason}); use larger units or narrower bounds")
-    return Outcome(Verdict[status], solver)
+    return running.result()

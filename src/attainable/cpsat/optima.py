@@ -10,18 +10,17 @@ from ..backend import editing, encoding, solving
 from ..model.effort import Effort
 from ..model.errors import InfeasibleError, NoPoint, OutOfTime
 from ..model.group import Group
-from ..model.integers import Array, plain
+from ..model.integers import SAFE, Array, plain
 from ..model.problem import Problem
 from ..model.results import Status
 from ..model.system import System
 from ..optimization import Bottleneck, maximize, minimize
-from ..optimization.amounts import TOLERANCE, is_float, signed, total, whole_multiples
+from ..optimization.amounts import TOLERANCE, is_float, signed, total
 from ..optimization.costs import Costs, CostTable, products
 from ..optimization.found import GRACE_SECONDS
+from ..optimization.linear import scaled
 from ..optimization.pruning import METHOD, SmallModels, projected, solve_model_by_pruning
 from .costing import Costed, reasons_by_value
-
-_ROOM = 2**57  # the largest sum of scaled slopes
 
 
 @dataclass(frozen=True)
@@ -91,13 +90,10 @@ class Search:
         """Hand the slopes to CP-SAT as they stand, so that wide domains cost nothing; None if they are too large."""
         costed = self.costed
         reach = np.maximum(np.abs(costed.system.lower), np.abs(costed.system.upper))[costed.indices]
-        extent, whole, unit, error = total(np.abs(products(slopes, reach))), slopes, 1.0, 0.0
-        if is_float(slopes):
-            steepest = float(np.abs(slopes).max())
-            whole, unit = whole_multiples(slopes, _ROOM * (steepest / max(extent, steepest, math.ulp(0))))
-            error = float(np.abs(whole * unit - slopes) @ reach)
-        elif extent > 16 * _ROOM or slopes.dtype == object:
+        extent = total(np.abs(products(slopes, reach)))
+        if not is_float(slopes) and (extent > SAFE or slopes.dtype == object):
             return None
+        whole, unit, error = scaled(slopes, reach)
         model, variables = self._clone()
         model.minimize(solving.weighted_sum(variables, whole.tolist()))
         outcome = self._solved(model, max(self.effort.left, GRACE_SECONDS))

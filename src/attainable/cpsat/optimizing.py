@@ -7,7 +7,7 @@ from ..backend import encoding, solving
 from ..backend.reading import read_model
 from ..model import inputs, limits
 from ..model.effort import Effort
-from ..model.errors import InfeasibleError, InputError, LimitError, NoPoint
+from ..model.errors import InputError, LimitError, NoPoint, forbidden
 from ..model.integers import magnitude, plain
 from ..model.results import Solution, Status
 from ..optimization.amounts import is_float, total
@@ -51,7 +51,7 @@ def add_objective(model: Any, variables: Any, objective: Linear | Separable) -> 
     try:
         table = tabulate(objective, domains, names, 1)
     except NoPoint:
-        raise _forbidden() from None
+        raise forbidden() from None
     _check_room(table.costs)
     linked, parts = reasons_by_value(data), zip(terms, table.values, table.costs, strict=True)
     return encoding.total(
@@ -130,15 +130,9 @@ def _optimum(model: Any, variables: Any, objective: Any, sign: int, effort: Effo
             verdict = solving.solve(costed.model, max(effort.left, GRACE_SECONDS), workers).verdict
             if verdict is solving.Verdict.INFEASIBLE:
                 raise
-            if verdict is solving.Verdict.UNKNOWN:
-                raise InfeasibleError("no point satisfies the constraints at a finite cost") from None
-            raise _forbidden() from None
+            raise forbidden(proved_feasible=verdict is not solving.Verdict.UNKNOWN) from None
     terms = costs.terms(found.point)
     value = plain(terms.max() if sign > 0 else terms.min()) if isinstance(objective, Bottleneck) else total(terms)
     bound = value if found.optimal else sign * min(found.bound, sign * value)
     status = Status.OPTIMAL if found.optimal else Status.FEASIBLE
     return Solution(tuple(found.point.tolist()), value, bound, status, found.method, found.solver, costs.names)
-
-
-def _forbidden() -> InfeasibleError:
-    return InfeasibleError("every feasible point has an infinite cost, which forbids it", ["objective"])

@@ -40,3 +40,10 @@ class OutOfTime(LimitError):
 
 def unbounded(name: str, side: str) -> UnboundedError:
     return UnboundedError(f"{name} has no finite {side} bound: give it one, or add a constraint that limits it")
+
+
+def forbidden(proved_feasible: bool = True) -> InfeasibleError:
+    """Return the error for an optimisation in which no point has a finite cost."""
+    if proved_feasible:
+        return InfeasibleError("every feasible point has an infinite cost, which forbids it", ["objective"])
+    return InfeasibleError("no point satisfies the constraints at a finite cost")

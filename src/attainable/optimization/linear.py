@@ -21,20 +21,20 @@ from .found import Found
 _ROOM = 2**57  # the largest sum of scaled float costs
 
 
-def _scaled(system: System, slopes: Array) -> tuple[Array, Any, Any]:
-    """Return integer slopes, what one unit of them is worth, and how far that can misjudge a difference of costs."""
+def scaled(slopes: Array, reach: Array) -> tuple[Array, Any, Any]:
+    """Return integer slopes, what one unit of them is worth, and how far that can misjudge values up to ``reach``."""
     if not is_float(slopes):
         return slopes, 1, 0
-    widths = system.upper.astype(np.float64)
-    whole, unit = whole_multiples(slopes, _ROOM * np.abs(slopes).max() / max(np.abs(slopes) @ widths, math.ulp(0)))
-    return whole, unit, float(np.abs(whole * unit - slopes) @ widths)
+    reach, steepest = reach.astype(np.float64), float(np.abs(slopes).max())
+    whole, unit = whole_multiples(slopes, _ROOM * (steepest / max(np.abs(slopes) @ reach, steepest, math.ulp(0))))
+    return whole, unit, float(np.abs(whole * unit - slopes) @ reach)
 
 
 def solve_linear(system: System, slopes: Array, effort: Effort, workers: int | None) -> Found:
     """Minimise on a reduced system."""
     from ..backend import solving
 
-    whole, unit, error = _scaled(system, slopes)
+    whole, unit, error = scaled(slopes, system.upper)
     divisor = math.gcd(*whole.tolist()) or 1
     whole = pack(whole // divisor)
     if exact_sum(np.abs(products(whole, system.upper))) > limits.SOLVER_MAGNITUDE:
@@ -55,7 +55,7 @@ def solve_linear(system: System, slopes: Array, effort: Effort, workers: int | N
 
 def linear_ranges(system: System, slopes: Array, point: Array, allowance: Any, effort: Effort) -> Box:
     """Return the ranges of a reduced system under one more row, which caps the cost."""
-    whole, unit, error = _scaled(system, slopes)
+    whole, unit, error = scaled(slopes, system.upper)
     spare = math.floor(min((allowance + error) / unit, 2 * _ROOM)) if is_float(slopes) else allowance
     cap = Rows.of([(dict(enumerate(whole.tolist())), -math.inf, exact_sum(products(whole, point)) + spare)])
     return attainable_box(replace(system, rows=system.rows + cap), effort)

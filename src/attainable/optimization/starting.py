@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..model.effort import Effort
-from ..model.errors import InfeasibleError, LimitError, NoPoint
+from ..model.errors import LimitError, NoPoint, forbidden
 from ..model.forest import Forest, as_forest
 from ..model.integers import dtype_for, exact_sum, magnitude, pack
 from ..model.problem import Problem, name_of, system_of
@@ -122,5 +122,5 @@ def _forbidding(system: System, effort: Effort) -> Iterator[None]:
         try:
             find_point(system, Effort(max(effort.left, GRACE_SECONDS)))
         except LimitError:
-            raise InfeasibleError("no point satisfies the constraints at a finite cost") from None
-        raise InfeasibleError("every feasible point has an infinite cost, which forbids it", ["objective"]) from None
+            raise forbidden(proved_feasible=False) from None
+        raise forbidden() from None

@@ -22,6 +22,8 @@ def walk_to_ends(system: System, start: Array, effort: Effort) -> Iterator[Array
     rows, size = system.rows, len(system)
     if size + len(rows) > _LARGEST or system.lower.dtype == object or magnitude(rows.weights) > 2**40:
         return
+    if np.count_nonzero(rows.lower == rows.upper) < 2:
+        return  # CP-SAT finds such points from a hint as quickly as the walk
     # The sums of the inequalities are further coordinates, so that a point is feasible when it is in the box.
     ranged = rows.take(rows.lower < rows.upper)
     moves = _moves(system)

@@ -80,9 +80,11 @@ class _Search:
         """Look beyond what was seen of one end, with the other variables hinted at their own open ends."""
         from ..backend import solving
 
-        variable, seen, model = self._variables[i], self._seen.item(side, i), self.model.clone()
-        model.add(variable > seen if side else variable < seen)
-        (model.maximize if side else model.minimize)(variable)
+        variable, model, sign = self._variables[i], self.model, -1 if side else 1
+        solving.minimize_within(
+            model, sign * variable, sign * self.ends.item(side, i), sign * self._seen.item(side, i) - 1
+        )
+        model.clear_hints()
         still_open = self.open
         sides = np.where(still_open.all(axis=0), self._random.integers(2, size=len(self._indices)), still_open[1])
         sides[i] = side
@@ -91,7 +93,7 @@ class _Search:
             model.add_hint(self._variables[j], self.ends.item(sides[j], j))
         settled = solving.Verdict.OPTIMAL, solving.Verdict.INFEASIBLE
         if self._misses < _LEAN_MISSES:
-            outcome = solving.solve(model, min(seconds, _LEAN_SECONDS), 1, self.see, **_LEAN)
+            outcome = solving.solve(model, min(seconds, _LEAN_SECONDS), 1, None, **_LEAN)
             self._misses += outcome.verdict not in settled
         else:
             outcome = solving.solve(model, seconds, workers, self.see)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model import domain
+from ...model import domain, limits
 from ...model.errors import LimitError, NoPoint
 from ...model.integers import Array, dtype_for, exact_sum, magnitude, offsets, pack
 from ...model.rows import Rows
@@ -15,8 +15,7 @@ from ...model.system import System
 from ..costs import CostTable
 from .projection import restrictive
 
-HUGE = 1e200  # far enough below the largest float that no sum or product here overflows
-_LARGEST_SUM = 10**60
+HUGE = 10.0**limits.PRUNING_COST_DIGITS  # far enough below the largest float that no sum or product here overflows
 _SPARE_VALUES = 100_000
 
 
@@ -138,8 +137,8 @@ def choices_of(system: System, table: CostTable) -> Choices:
     rows = replace(system.rows, lower=system.rows.lower - constant, upper=system.rows.upper - constant)
     inner = System(0 * origin, system.upper - origin, rows).computable()
     rows = restrictive(inner.rows, inner.lower, inner.upper)
-    if magnitude(inner.upper, inner.rows.weights) > _LARGEST_SUM:
-        raise LimitError("pruning by cost takes no width or weight past 10**60; use larger units")
+    if magnitude(inner.upper, inner.rows.weights) > 10**limits.PRUNING_DIGITS:
+        raise LimitError(f"pruning by cost takes no width or weight past 10**{limits.PRUNING_DIGITS}; use larger units")
     exact, base = _from_zero(np.concatenate(costs), sizes)
     floors = np.minimum(exact, int(HUGE) if exact.dtype == object else HUGE).astype(float)
     choices = Choices(offsets(sizes), shifted.astype(inner.lower.dtype), exact, floors, rows, origin, base, listed)
@@ -151,7 +150,7 @@ def _from_zero(costs: Array, sizes: Array) -> tuple[Array, int]:
     """Start each variable's integer costs at 0, and return what was taken off. Floats stay, since they would round."""
     if costs.dtype.kind == "f":
         if np.abs(costs).max() > HUGE:
-            raise LimitError("pruning by cost takes no float cost past 1e200; an infinite cost forbids a value")
+            raise LimitError(f"pruning by cost takes no float cost past {HUGE:g}; an infinite cost forbids a value")
         return costs, 0
     costs = costs.astype(dtype_for(magnitude(costs)))
     least = np.minimum.reduceat(costs, offsets(sizes)[:-1])
