@@ -52,7 +52,7 @@ def probe(
             if search.open[side, i] and not effort.expired:
                 search.push(side, i, min(seconds, effort.left), workers or None)
         seconds, workers = seconds * _GROWTH, 0
-    return Box(search.ends[0], search.ends[1], ~search.open.any(axis=0), "CP-SAT")
+    return Box(search.ends[0], search.ends[1], ~(search.open[0] | search.open[1]), "CP-SAT")
 
 
 class _Search:
