@@ -25,7 +25,7 @@ def only(method):
 
         if method != "best":
             stack.enter_context(mock.patch.object(at.model.system.System, "is_one_sum", False))
-            off(engine, "as_forest")
+            off(engine, "as_plain_forest")
             off(structure, "as_forest")
             off(structure, "without_subtotals")
         if method in ("sums", "graph", "search"):

@@ -12,7 +12,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ..model import limits
-from ..model.errors import LimitError
+from ..model.errors import LimitError, NoPoint, OutOfTime
 from ..model.integers import Array, magnitude
 from ..model.system import System
 
@@ -34,6 +34,12 @@ class Outcome:
     @property
     def found(self) -> bool:
         return self.verdict in (Verdict.OPTIMAL, Verdict.FEASIBLE)
+
+    def required(self) -> "Outcome":
+        """Return the outcome if it has a point; else raise ``NoPoint`` or ``OutOfTime``."""
+        if not self.found:
+            raise NoPoint if self.verdict is Verdict.INFEASIBLE else OutOfTime
+        return self
 
     def point(self) -> Array:
         """Return the value of every variable of the model, by index."""

@@ -7,7 +7,7 @@ from argparse import Namespace
 from pathlib import PurePath
 from typing import Any
 
-from .. import enumeration, reporting, tightening
+from .. import enumeration, optimization, reporting, tightening
 from ..files import storage
 from ..files.cost_tables import cost_tables, unit_costs
 from ..files.formats import Source, write, write_model
@@ -65,8 +65,6 @@ def sample(options: Namespace) -> None:
 
 def solve(options: Namespace) -> None:
     """find the feasible point of least cost"""
-    from .. import optimization
-
     source = _source(options.file, options)
     objective: Any
     if options.costs is not None:

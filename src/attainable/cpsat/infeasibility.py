@@ -7,16 +7,14 @@ from typing import Any
 
 from ..backend import editing, solving
 from ..backend.model_data import ModelData
-from ..model import limits
 from ..model.display import listing
 from ..model.effort import Effort
 from ..model.errors import InfeasibleError, LimitError, NoPoint
 from ..tightening.conflict import clash
 from ..tightening.engine import attainable_box
+from ..tightening.minimal_rows import by_deletion
 from .extraction import linear_relaxation, relaxation_row_names, relaxation_variable_name
 from .narrowing import narrow
-
-_GRACE_SECONDS = 0.2  # a deadline that has just passed should not cost a small model its explanation
 
 
 @contextlib.contextmanager
@@ -41,28 +39,16 @@ def _explain(model: Any, data: ModelData, effort: Effort) -> InfeasibleError:
 
 
 def _mixed_clash(model: Any, data: ModelData, effort: Effort) -> InfeasibleError:
-    """Drop whole runs of constraints while the rest still clash, and halve the runs that cannot go."""
-    effort = Effort(min(max(effort.left, _GRACE_SECONDS), limits.CONFLICT_SECONDS), search=effort.search)
     constraints = sorted({*data.row_constraints.tolist(), *data.others})
-    kept, minimal = set(constraints), True
-    pending = [constraints]
-    while pending and not effort.expired:
-        run = pending.pop()
-        feasible = _is_feasible(model, data, kept.difference(run), effort)
-        if feasible is False:
-            kept.difference_update(run)
-        elif len(run) > 1:
-            pending += [run[: len(run) // 2], run[len(run) // 2 :]]
-        elif feasible is None:
-            minimal = False
-    conflict = [data.constraint_name(constraint) for constraint in sorted(kept)]
-    doubt = "; fewer of them may already clash" if len(conflict) > 1 and (pending or not minimal) else ""
+    kept, minimal = by_deletion(constraints, partial(_is_feasible, model, data), effort)
+    conflict = [data.constraint_name(constraint) for constraint in kept]
+    doubt = "; fewer of them may already clash" if len(conflict) > 1 and not minimal else ""
     return InfeasibleError(f"no point satisfies {listing(conflict)}{doubt}", conflict)
 
 
-def _is_feasible(model: Any, data: ModelData, constraints: set[int], effort: Effort) -> bool | None:
+def _is_feasible(model: Any, data: ModelData, constraints: list[int], effort: Effort) -> bool | None:
     """Tell whether some of the constraints have a solution; None if the effort does not settle it."""
-    part = data.only(list(constraints))
+    part = data.only(constraints)
     try:
         box = narrow(part, linear_relaxation(part), effort)
     except NoPoint:
@@ -72,7 +58,7 @@ def _is_feasible(model: Any, data: ModelData, constraints: set[int], effort: Eff
     if not effort.search:
         return None
     clone = editing.feasibility_clone(model, data, box.lower[: len(data)], box.upper[: len(data)])
-    editing.drop_constraints(clone, data, set(range(len(data.constraint_names))) - constraints)
+    editing.drop_constraints(clone, data, set(range(len(data.constraint_names))).difference(constraints))
     try:
         # CP-SAT's presolve can end the whole process on a remainder whose other constraints are gone.
         outcome = solving.solve(clone, effort.left, cp_model_presolve="int_mod" not in part.others.values())

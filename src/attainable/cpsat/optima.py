@@ -138,7 +138,4 @@ class Search:
         return model, editing.variables_at(model, self.costed.indices)
 
     def _solved(self, model: Any, seconds: float) -> solving.Outcome:
-        outcome = solving.solve(model, seconds, self.workers)
-        if not outcome.found:
-            raise NoPoint if outcome.verdict is solving.Verdict.INFEASIBLE else OutOfTime
-        return outcome
+        return solving.solve(model, seconds, self.workers).required()

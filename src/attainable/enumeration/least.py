@@ -9,6 +9,7 @@ from ..model.integers import Array, pack
 from ..model.reduction import reduce
 from ..model.system import System
 from ..tightening.engine import find_point
+from ..tightening.nested import Upward
 from ..tightening.propagation import propagate
 
 
@@ -25,20 +26,14 @@ def first_point(system: System) -> Array | None:
 
 def _greedy(forest: Forest) -> Array:
     """Give each variable in turn its least attainable value, which the rows above it settle."""
-    none, parents = len(forest.parent), forest.parent.tolist()
+    up = Upward(forest)
+    none, parents, leaves = len(up.parent), up.parent, (up.leaf_low, up.leaf_high)
     floors, ceilings = (ends.tolist() for ends in forest.node_ranges())
-    leaves = forest.leaf_ranges()
-    lows, highs = map(forest.gather, leaves)  # what the variables and rows directly below each row can add up to
+    lows, highs = up.sum_low, up.sum_high  # what the variables and rows directly below each row can add up to
 
     def reach(row: int) -> tuple[int, int]:
         return max(lows[row], floors[row]), min(highs[row], ceilings[row])
 
-    for row in reversed(forest.order):
-        low, high = reach(row)
-        if low > high:
-            raise NoPoint
-        lows[parents[row]] += low
-        highs[parents[row]] += high
     point = []
     for row, weight, low, high in zip(*(a.tolist() for a in (forest.home, forest.weights, *leaves)), strict=True):
         path = []

@@ -13,7 +13,7 @@ from ..model import inputs, limits
 from ..model.display import number, printable
 from ..model.effort import Effort
 from ..model.errors import InputError, LimitError, NoPoint
-from ..model.integers import Array, exact_product, pack
+from ..model.integers import Array, pack
 from ..model.problem import Problem, system_of
 from ..model.reduction import reduce
 from ..model.system import System
@@ -23,7 +23,7 @@ from ..tightening.engine import find_point
 from ..tightening.propagation import propagate
 from .draws import generator
 from .membership import completed
-from .methods import independent_spaces
+from .methods import count_points, independent_spaces
 from .ranking import Ranking
 from .space import Frame
 from .windows import list_windows
@@ -43,7 +43,7 @@ def count(problem: Problem) -> int:
     try:
         system = _finite(problem)
         with _within_limits(system, "count"):
-            return printable(exact_product(space.count for _, space in independent_spaces(reduce(system).system)))
+            return printable(count_points(system))
     except NoPoint:
         return 0
 
@@ -172,7 +172,6 @@ def _sliced(stream: Iterator[Array], size: int, skipped: int, wanted: int | None
 
 
 def _finite(problem: Problem) -> System:
-    system_of(problem)
     system = finite_system(problem, Effort())
     return system if system.is_one_sum else propagate(system)
 

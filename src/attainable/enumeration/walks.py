@@ -14,7 +14,6 @@ from ..model.errors import InputError, LimitError, NoPoint
 from ..model.integers import dtype_for, exact_product, is_missing, magnitude
 from ..model.problem import Problem, name_of, system_of
 from ..model.reduction import reduce
-from ..model.rows import Rows
 from ..model.system import System
 from ..tightening.enclosure import finite_system
 from ..tightening.engine import attainable_box
@@ -89,9 +88,7 @@ def _feasible_tallies(problem: Problem) -> Iterator[tuple[int, int]]:
 
 def _box_tallies(problem: Problem, system: System, strategy: str) -> Iterator[tuple[int, int]]:
     size = len(problem)
-    values = {variable: allowed for variable, allowed in system.values.items() if variable < size}
-    step = None if system.step is None else system.step[:size]
-    box = System(system.lower[:size], system.upper[:size], Rows.of([]), step, values).snapped()
+    box = system.first_variables(size).snapped()
     for i, ends in enumerate(zip(box.lower.tolist(), box.upper.tolist(), strict=True)):
         if any(map(is_missing, ends)):
             raise LimitError(

@@ -2,13 +2,12 @@
 
 import math
 
-from ..model.display import digits
 from ..model.errors import InputError
 from ..model.group_rows import group_label
 from ..model.integers import End, is_missing
 from ..model.problem import Problem, position_of, total_ends
 from .labels import REQUIRED_TOTAL, csv_line, lasting_cell
-from .numerals import check_digits
+from .numerals import readable_digits
 
 
 def csv_text(problem: Problem) -> str:
@@ -43,10 +42,7 @@ def csv_text(problem: Problem) -> str:
 
 
 def _cell(value: End | None) -> str:
-    if value is None or is_missing(value):
-        return ""
-    check_digits(len(text := digits(value)) - (value < 0))
-    return text
+    return "" if value is None or is_missing(value) else readable_digits(value)
 
 
 def _nesting(problem: Problem, labels: list[str]) -> tuple[list[int | None], dict[int, int | None]]:

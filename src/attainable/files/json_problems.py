@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..model import domain, inputs
-from ..model.display import digits, listing, number
+from ..model.display import listing, number
 from ..model.domain import Domain
 from ..model.errors import InputError
 from ..model.group import Group
 from ..model.problem import Problem, given_names
 from . import json_text
-from .numerals import check_digits
+from .numerals import readable_digits
 
 VERSION = 1
 
@@ -67,7 +67,7 @@ def json_document(problem: Problem) -> str:
         "values": {name: _runs(allowed) for name, allowed in problem.values.items()} or None,
         "groups": list(map(_group_document, problem.groups)) or None,
     }
-    return json_text.dumps({"version": VERSION, **_present(optional)}, _readable_digits) + "\n"
+    return json_text.dumps({"version": VERSION, **_present(optional)}, readable_digits) + "\n"
 
 
 def _group(item: Any, what: str) -> Group:
@@ -136,8 +136,3 @@ def _runs(allowed: Domain) -> list[Any]:
 
 def _present(entries: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value is not None}
-
-
-def _readable_digits(value: int) -> str:
-    check_digits(len(text := digits(value)) - (value < 0))
-    return text

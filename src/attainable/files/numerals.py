@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from ..model import inputs, limits
+from ..model.display import digits
 from ..model.errors import InputError, LimitError
 from ..model.integers import End
 from .decoding import notes
@@ -34,12 +35,18 @@ def whole_number(text: str) -> int:
         return int(text)
     if text[0] == "-":
         return -whole_number(text[1:])
-    check_digits(len(text))
+    _check_digits(len(text))
     half = len(text) // 2
     return int(whole_number(text[:-half]) * 10**half + whole_number(text[-half:]))
 
 
-def check_digits(count: int) -> None:
+def readable_digits(value: int) -> str:
+    """Return the digits to write, or refuse a number that could not be read back."""
+    _check_digits(len(text := digits(value)) - (value < 0))
+    return text
+
+
+def _check_digits(count: int) -> None:
     if count > limits.FILE_DIGITS:
         raise LimitError(f"a number is past the limit of {limits.FILE_DIGITS:,} digits in a file; use larger units")
 

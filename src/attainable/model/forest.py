@@ -93,6 +93,11 @@ def nesting(rows: Rows, size: int) -> tuple[Array, Array, list[int], Array] | No
     return parent, home, order, top
 
 
+def as_plain_forest(system: System) -> Forest | None:
+    """Recognise nested sums that need no reduction: every weight is 1, and there are no steps or gaps."""
+    return as_forest(system) if system.step is None and not system.values and system.rows.ones else None
+
+
 def as_forest(system: System) -> Forest | None:
     """Recognise nested rows in which each row's weights are proportional to those of the row above it."""
     rows = system.rows

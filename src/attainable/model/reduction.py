@@ -76,7 +76,7 @@ def reduce(system: System) -> Reduction:
     core = System(np.zeros_like(widths), widths, _coprime(rows), None, gaps)
     if core.lower.dtype == object:
         core = core.computable()
-    core = replace(core, rows=_without_repeats(_binding(core), len(free)))
+    core = replace(core, rows=_without_repeats(core.rows.binding(core.lower, core.upper), len(free)))
     return Reduction(core, free, system.lower, stride[free])
 
 
@@ -106,12 +106,6 @@ def _coprime(rows: Rows) -> Rows:
     if (lower > upper).any():
         raise NoPoint
     return replace(rows, weights=rows.weights // rows.spread(divisor), lower=lower, upper=upper)
-
-
-def _binding(system: System) -> Rows:
-    rows = system.rows
-    least, most = rows.reach(system.lower, system.upper)
-    return rows.take((rows.lower > least) | (rows.upper < most))
 
 
 def _without_repeats(rows: Rows, size: int) -> Rows:

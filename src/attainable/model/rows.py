@@ -97,6 +97,11 @@ class Rows:
         low, high = self.term_ranges(lower, upper)
         return self.fold(low), self.fold(high)
 
+    def binding(self, lower: Array, upper: Array) -> "Rows":
+        """Return the rows that some point of the box breaks."""
+        least, most = self.reach(lower, upper)
+        return self.take((least < self.lower) | (self.upper < most))
+
     def take(self, rows: Array) -> "Rows":
         """Return the rows that a mask or an array of indices picks."""
         if rows.dtype == bool and rows.all():

@@ -51,6 +51,12 @@ class System:
         first = slice(len(prefix))
         return self.within(assigned(self.lower, first, prefix), assigned(self.upper, first, prefix))
 
+    def first_variables(self, size: int) -> "System":
+        """Return the domains of the first variables, without the rows. Those that follow are the sums of groups."""
+        step = None if self.step is None else self.step[:size]
+        values = {i: allowed for i, allowed in self.values.items() if i < size}
+        return System(self.lower[:size], self.upper[:size], Rows.of([]), step, values)
+
     def with_sums(self, sums: Mapping[int, Domain | None]) -> "System":
         """Append, for each of these rows, a variable that equals its sum and takes the given values."""
         if not sums:
@@ -121,11 +127,6 @@ class System:
             raise NoPoint
         rows = replace(rows, lower=least.astype(dtype), upper=most.astype(dtype))
         return replace(self, lower=lower, upper=upper, rows=rows)
-
-    def satisfied(self, points: Array) -> Array:
-        """Tell which points of a block satisfy the rows of a computable system."""
-        sums = self.rows.sums(points.astype(self.lower.dtype, copy=False))
-        return np.asarray(((sums >= self.rows.lower) & (sums <= self.rows.upper)).all(axis=-1))
 
 
 def _to_multiple(ends: Array, step: Array, infinity: float) -> Array:

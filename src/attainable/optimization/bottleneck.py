@@ -17,7 +17,7 @@ from .amounts import allowance, finite
 from .costs import Costs, allowed
 from .curvature import Contradiction, check_monotone
 from .found import any_point
-from .listing import WIDE, Cost, Listing, check_size, first_variables
+from .listing import WIDE, Cost, Listing, check_size
 from .pricing import finite_cost
 from .probes import Lattice
 from .starting import Start
@@ -98,7 +98,7 @@ Levels = _Listed | _Monotone
 
 def levels_of(start: Start, costs: Costs, monotone: bool, sign: int) -> Levels:
     system, size = start.system, len(costs.names)
-    visible = first_variables(system, size)
+    visible = system.first_variables(size)
     many = exact_sum(visible.sizes()) > (WIDE if monotone else limits.COST_VALUES)
     if many and costs.tables is None and not start.ask_all and (lattice := Lattice(system, size)).even:
         lattice = lattice.without_infinite_ends(costs)
@@ -152,7 +152,7 @@ def solve_bottleneck(levels: Levels, size: int, effort: Effort) -> Worst:
 
 def bottleneck_ranges(start: Start, levels: Levels, size: int, within: Any, effort: Effort) -> Box:
     if not levels.trusted:
-        check_size(exact_sum(first_variables(start.system, size).sizes()))
+        check_size(exact_sum(start.system.first_variables(size).sizes()))
     worst = solve_bottleneck(levels, size, effort)
     box = attainable_box(levels.under(worst.cost + allowance(np.array([worst.cost]), within)), effort)
     return Box(box.lower, box.upper, box.exact & (worst.bound >= worst.cost), f"{_METHOD} + {box.method}")

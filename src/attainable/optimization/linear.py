@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model import limits
 from ..model.effort import Effort
-from ..model.errors import LimitError, NoPoint, OutOfTime
+from ..model.errors import LimitError
 from ..model.integers import Array, exact_sum, pack
 from ..model.rows import Rows
 from ..model.system import System
@@ -32,7 +32,7 @@ def scaled(slopes: Array, reach: Array) -> tuple[Array, Any, Any]:
 
 def solve_linear(system: System, slopes: Array, effort: Effort, workers: int | None) -> Found:
     """Minimise on a reduced system."""
-    from ..backend import solving
+    from ..backend import encoding, solving
 
     whole, unit, error = scaled(slopes, system.upper)
     divisor = math.gcd(*whole.tolist()) or 1
@@ -41,15 +41,12 @@ def solve_linear(system: System, slopes: Array, effort: Effort, workers: int | N
         raise LimitError("CP-SAT takes no objective past 2**62; use larger units or narrower bounds")
     model = solving.new_model()
     model.minimize(solving.weighted_sum(solving.add_system(model, system), whole.tolist()))
-    outcome = solving.solve(model, effort.left, workers)
-    if not outcome.found:
-        raise NoPoint if outcome.verdict is solving.Verdict.INFEASIBLE else OutOfTime
+    outcome = solving.solve(model, effort.left, workers).required()
     point = outcome.point()[: len(system)]
     if outcome.verdict is solving.Verdict.OPTIMAL:
         precise = not error or error <= TOLERANCE * float(np.abs(slopes) @ system.upper.astype(np.float64))
         return Found(point, "CP-SAT", None if precise else error)
-    bound = outcome.solver.best_objective_bound
-    gap = exact_sum(products(whole, point)) - math.floor(bound) + int(abs(bound)) // 2**52
+    gap = exact_sum(products(whole, point)) - encoding.proved_bound(outcome.solver)
     return Found(point, "CP-SAT", gap * divisor * unit + error)
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from ..model import domain, limits
 from ..model.errors import LimitError, NoPoint
 from ..model.integers import Array, assigned, exact_sum, offsets, runs
-from ..model.rows import Rows
 from ..model.system import System
 
 Cost: TypeAlias = Callable[[Array, Array], Array]  # of variables and values, pair by pair
@@ -93,13 +92,6 @@ def check_size(size: int) -> None:
             "narrow the bounds, use a step, or declare the cost's shape: its curvature on plain sums, "
             "or monotone=True for a Bottleneck"
         )
-
-
-def first_variables(system: System, size: int) -> System:
-    """Return the domains of the first variables, without the rows. Those that follow are sums, and have no cost."""
-    step = None if system.step is None else system.step[:size]
-    values = {i: allowed for i, allowed in system.values.items() if i < size}
-    return System(system.lower[:size], system.upper[:size], Rows.of([]), step, values)
 
 
 def list_costs(system: System, cost: Cost) -> Listing:

@@ -13,7 +13,7 @@ from ..model.system import System
 from .amounts import exact_if_whole, finite, is_float, roomy, signed, total
 from .costs import Costs, allowed, products
 from .curvature import bulges, check_curvature
-from .listing import WIDE, Cost, Listing, first_variables, list_costs
+from .listing import WIDE, Cost, Listing, list_costs
 from .probes import Hole, Lattice
 from .thresholds import advance
 
@@ -127,7 +127,7 @@ def price(system: System, costs: Costs, curvature: str | None, sign: int, *, ask
         slopes = signed(exact_if_whole(costs.coefficients), sign)
         return linear(system, np.append(slopes, np.zeros(len(system) - size, dtype=np.int64)))
     convex = curvature == ("convex" if sign > 0 else "concave")
-    visible = first_variables(system, size)
+    visible = system.first_variables(size)
     cost: Cost
     listed = False
     if convex and costs.tables is None and not ask_all and (size > WIDE or exact_sum(visible.sizes()) > WIDE):

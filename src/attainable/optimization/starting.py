@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model.effort import Effort
 from ..model.errors import LimitError, NoPoint, forbidden
-from ..model.forest import Forest, as_forest
+from ..model.forest import Forest, as_plain_forest
 from ..model.integers import dtype_for, exact_sum, magnitude, pack
 from ..model.problem import Problem, name_of, system_of
 from ..model.system import System
@@ -63,7 +63,7 @@ def _starting(problem: Problem, effort: Effort) -> Start:
         finite = replace(system, rows=replace(rows, lower=pack([least]), upper=pack([most])))
         return Start(system, Forest(finite, ones[:1], root, [0], ones[1:], ones[:1]))
     system = finite_system(problem, effort)
-    if system.step is None and not system.values and system.rows.ones and (forest := as_forest(system)):
+    if forest := as_plain_forest(system):
         # The tree gives the rows finite bounds too, which spares the passes over every entry that ``computable`` makes.
         size, dtype = len(system), dtype_for(2 * (magnitude(system.lower, system.upper) + 1) * len(system))
         box = system.within(system.lower.astype(dtype), system.upper.astype(dtype))

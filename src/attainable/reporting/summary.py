@@ -14,8 +14,6 @@ from ..model.errors import InfeasibleError, LimitError
 from ..model.integers import Array, End, exact_product, is_missing
 from ..model.problem import Problem, system_of
 from ..model.results import Bounds
-from ..model.rows import Rows
-from ..model.system import System
 from ..tightening import bounds
 from . import wording
 
@@ -136,9 +134,7 @@ def report(problem: Problem, *, walk: bool = False, time_limit: float | None = N
 
 
 def _box_points(problem: Problem, lower: Array, upper: Array) -> End:
-    system, size = system_of(problem), len(problem)
-    values = {variable: allowed for variable, allowed in system.values.items() if variable < size}
-    box = System(lower, upper, Rows.of([]), None if system.step is None else system.step[:size], values).snapped()
+    box = system_of(problem).first_variables(len(problem)).within(lower, upper).snapped()
     if (box.lower == -math.inf).any() or (box.upper == math.inf).any():
         return math.inf
     return printable(exact_product(width**times for width, times in Counter(box.sizes().tolist()).items()))

@@ -8,8 +8,8 @@ import numpy as np
 from ..model import domain
 from ..model.domain import Domain
 from ..model.effort import Effort
-from ..model.errors import LimitError, NoPoint, OutOfTime
-from ..model.forest import Forest, as_forest
+from ..model.errors import LimitError, OutOfTime
+from ..model.forest import Forest, as_plain_forest
 from ..model.integers import Array, pack
 from ..model.layers import Layer, build_layers
 from ..model.network import Network
@@ -40,7 +40,7 @@ def attainable_box(system: System, effort: Effort, restarts: int = _RESTARTS) ->
         found = one_sum_bounds(system.lower, system.upper, system.rows.lower.item(), system.rows.upper.item())
         assert found is not None, "the box is finite"
         return Box.attained(*found, "closed form")
-    if system.step is None and not system.values and system.rows.ones and (forest := as_forest(system)):
+    if forest := as_plain_forest(system):
         ends = nested_ranges(replace(forest, system=system.computable()))
         return Box.attained(pack(ends[0][: len(system)]), pack(ends[1][: len(system)]), _nested_method(forest))
     reduction = reduce(system)
@@ -193,9 +193,5 @@ def _searched_point(system: System, effort: Effort) -> Array:
 
     model = solving.new_model()
     variables = solving.add_system(model, system)
-    outcome = solving.solve(model, effort.left)
-    if outcome.verdict == solving.Verdict.INFEASIBLE:
-        raise NoPoint
-    if not outcome.found:
-        raise OutOfTime
+    outcome = solving.solve(model, effort.left).required()
     return outcome.point()[[variable.index for variable in variables]]

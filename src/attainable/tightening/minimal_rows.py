@@ -1,13 +1,16 @@
 """Finding rows that clash, none of which can be left out."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from ..model import limits
 from ..model.effort import Effort
 from ..model.errors import LimitError, NoPoint
-from ..model.forest import Forest, as_forest
+from ..model.forest import Forest, as_plain_forest
 from ..model.integers import exact_sum, split_missing
 from ..model.system import System
 from .enclosure import enclose
@@ -20,29 +23,40 @@ def minimal_rows(system: System, effort: Effort) -> tuple[list[int], bool]:
     """Return clashing rows of a snapped system without points, and whether they were proved minimal."""
     if len(system.rows) == 1:
         return [0], True
-    if system.step is None and not system.values and system.rows.ones and (forest := as_forest(system)):
+    if forest := as_plain_forest(system):
         return _nested_clash(forest), True
-    return _by_deletion(system, Effort(max(effort.left, _GRACE_SECONDS), search=effort.search))
+    return by_deletion(range(len(system.rows)), partial(_is_feasible, system), effort)
 
 
-def _by_deletion(system: System, effort: Effort) -> tuple[list[int], bool]:
-    """Drop whole runs of rows while the rest still clash, and halve the runs that cannot go."""
-    kept, minimal = np.ones(len(system.rows), dtype=bool), True
-    half = len(kept) // 2
-    pending = [(0, half), (half, len(kept))]
+def by_deletion(
+    constraints: Sequence[int], is_feasible: Callable[[list[int], Effort], bool | None], effort: Effort
+) -> tuple[list[int], bool]:
+    """Drop whole runs of clashing constraints while the rest still clash, and halve the runs that cannot go.
+
+    ``is_feasible`` gives None where the effort does not settle it. Also tells whether the result is proved minimal.
+    """
+    effort = Effort(min(max(effort.left, _GRACE_SECONDS), limits.CONFLICT_SECONDS), search=effort.search)
+    kept, minimal, pending = set(constraints), True, [constraints]
     while pending and not effort.expired:
-        first, stop = pending.pop()
-        kept[first:stop] = False
-        try:
-            find_point(enclose(replace(system, rows=system.rows.take(kept)), effort)[0], effort)
-        except NoPoint:
-            continue
-        except LimitError:
-            minimal &= stop - first > 1
-        kept[first:stop] = True
-        if stop - first > 1:
-            pending += [(first, (first + stop) // 2), ((first + stop) // 2, stop)]
-    return np.flatnonzero(kept).tolist(), minimal and not pending
+        run = pending.pop()
+        feasible = is_feasible(sorted(kept.difference(run)), effort)
+        if feasible is False:
+            kept.difference_update(run)
+        elif len(run) > 1:
+            pending += [run[: len(run) // 2], run[len(run) // 2 :]]
+        elif feasible is None:
+            minimal = False
+    return sorted(kept), minimal and not pending
+
+
+def _is_feasible(system: System, rows: list[int], effort: Effort) -> bool | None:
+    try:
+        find_point(enclose(replace(system, rows=system.rows.take(np.array(rows, dtype=np.int64))), effort)[0], effort)
+    except NoPoint:
+        return False
+    except LimitError:
+        return None
+    return True
 
 
 def _nested_clash(forest: Forest) -> list[int]:

@@ -7,7 +7,7 @@ from ..model.forest import Forest, oriented
 from ..model.integers import Array, offsets
 
 
-class _Upward:
+class Upward:
     """For each row, the range that its children add up to, and that range cut to the row's own bounds."""
 
     def __init__(self, forest: Forest) -> None:
@@ -28,7 +28,7 @@ class _Upward:
 
 def nested_ranges(forest: Forest) -> tuple[Array, Array]:
     """Return the attainable bounds of the variables and then of the rows of a computable system, in linear time."""
-    up = _Upward(forest)
+    up = Upward(forest)
     low, high, parent, none = up.low, up.high, up.parent, len(up.parent)
     widest = int((up.leaf_high - up.leaf_low).max(initial=0))
     surplus, slack = [widest] * (none + 1), [widest] * (none + 1)
@@ -49,7 +49,7 @@ def nested_ranges(forest: Forest) -> tuple[Array, Array]:
 
 def nested_point(forest: Forest) -> Array:
     """Return a point: each row hands what it needs above its children's minimums to them in turn."""
-    up = _Upward(forest)
+    up = Upward(forest)
     extra = [0] * (len(up.parent) + 1)
     for row in forest.order:
         taken = min(extra[up.parent[row]], up.high[row] - up.low[row])

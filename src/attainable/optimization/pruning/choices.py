@@ -13,7 +13,6 @@ from ...model.integers import Array, dtype_for, exact_sum, magnitude, offsets, p
 from ...model.rows import Rows
 from ...model.system import System
 from ..costs import CostTable
-from .projection import restrictive
 
 HUGE = 10.0**limits.PRUNING_COST_DIGITS  # far enough below the largest float that no sum or product here overflows
 _SPARE_VALUES = 100_000
@@ -136,7 +135,7 @@ def choices_of(system: System, table: CostTable) -> Choices:
     constant = system.rows.sums(origin)
     rows = replace(system.rows, lower=system.rows.lower - constant, upper=system.rows.upper - constant)
     inner = System(0 * origin, system.upper - origin, rows).computable()
-    rows = restrictive(inner.rows, inner.lower, inner.upper)
+    rows = inner.rows.binding(inner.lower, inner.upper)
     if magnitude(inner.upper, inner.rows.weights) > 10**limits.PRUNING_DIGITS:
         raise LimitError(f"pruning by cost takes no width or weight past 10**{limits.PRUNING_DIGITS}; use larger units")
     exact, base = _from_zero(np.concatenate(costs), sizes)

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.integers import Array
-from ...model.rows import Rows
 from ...model.system import System
 
 _ROUNDS = 4
@@ -22,7 +20,7 @@ def projected(system: System, indices: list[int]) -> System:
     fixed = system.lower == system.upper
     whole = system.sizes() == system.upper - system.lower + 1
     for _ in range(_ROUNDS):
-        rows = restrictive(rows, system.lower, system.upper)
+        rows = rows.binding(system.lower, system.upper)
         alone = whole & (np.bincount(rows.columns, minlength=len(system)) == 1)
         slack = other[rows.columns] & (fixed[rows.columns] | (alone[rows.columns] & (np.abs(rows.weights) == 1)))
         if not slack.any():
@@ -39,9 +37,3 @@ def projected(system: System, indices: list[int]) -> System:
         None if system.step is None else system.step[order],
         {places.item(i): values for i, values in system.values.items() if places[i] >= 0},
     )
-
-
-def restrictive(rows: Rows, lower: Array, upper: Array) -> Rows:
-    """Return the rows that some point of the box breaks."""
-    least, most = rows.reach(lower, upper)
-    return rows.take((least < rows.lower) | (rows.upper < most))
