@@ -15,7 +15,7 @@ import pytest
 
 import attainable as at
 from attainable import cpsat
-from attainable.model import limits
+from attainable.basics import limits
 
 ROOT = Path(__file__).parent.parent
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

@@ -6,14 +6,15 @@ The names in ``__all__``, here and in ``attainable.cpsat``, are public. Every ot
 import importlib as _importlib
 import typing as _typing
 
+from .basics.errors import AttainableError, InfeasibleError, InputError, LimitError, UnboundedError
 from .enumeration import Walk, blocks, count, points, rank, sample, unrank, walk
 from .files import read, write
 from .model.domain import Domain
-from .model.errors import AttainableError, InfeasibleError, InputError, LimitError, UnboundedError
 from .model.group import Group
 from .model.problem import Problem
 from .model.results import Bounds, Solution, Status
-from .optimization import Bottleneck, Linear, Separable, maximize, minimize, near_optimal
+from .optimization.objectives import Bottleneck, Linear, Separable
+from .optimization.questions import maximize, minimize, near_optimal
 from .reporting import Report, report
 from .tightening import Explanation, bounds, domains, explain, sum_bounds, tighten, witness
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model import limits
-from ..model.errors import LimitError
-from ..model.integers import Array
+from ..basics import limits
+from ..basics.errors import LimitError
+from ..basics.integers import Array
 from .model_data import ModelData
 from .model_files import is_message
 from .solving import weighted_sum

@@ -7,8 +7,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..model.domain import Domain
-from ..model.errors import NoPoint
+from ..basics.errors import NoPoint
+from ..basics.integer_sets import Domain
 from .editing import variables_at
 from .solving import Verdict, solve, weighted_sum
 

@@ -4,9 +4,9 @@ import numpy as np
 from ortools.graph.python import max_flow
 from ortools.graph.python import min_cost_flow as cost_flow
 
-from ..model import limits
-from ..model.errors import LimitError, NoPoint
-from ..model.integers import Array, exact_sum, magnitude
+from ..basics import limits
+from ..basics.errors import LimitError, NoPoint
+from ..basics.integers import Array, exact_sum, magnitude
 
 
 def _too_large() -> LimitError:

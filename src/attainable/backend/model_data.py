@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.integers import Array, End
-from ..model.rows import Rows
+from ..basics.integers import Array, End
+from ..structure.rows import Rows
 
 
 @dataclass(frozen=True, slots=True)

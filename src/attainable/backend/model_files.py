@@ -14,7 +14,7 @@ from google.protobuf.message import DecodeError, Message
 from ortools.sat import cp_model_pb2
 from ortools.sat.python import cp_model
 
-from ..model.errors import InputError, LimitError
+from ..basics.errors import InputError, LimitError
 
 _REASON_LENGTH = 200
 _TOO_LARGE = re.compile("overflow|int64|too large", re.IGNORECASE)

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ..model.errors import InputError
+from ..basics.errors import InputError
+from ..basics.integers import Array, End, dtype_for, magnitude, offsets, pack
 from ..model.inputs import shown
-from ..model.integers import Array, End, dtype_for, magnitude, offsets, pack
-from ..model.rows import Rows
+from ..structure.rows import Rows
 from .model_data import Definition, Expression, ModelData
 from .model_files import to_message
 

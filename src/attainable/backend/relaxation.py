@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from ..model.integers import Array
-from ..model.rows import Rows
+from ..basics.integers import Array
+from ..structure.rows import Rows
 
 _SETTINGS = "use_dual_simplex: true use_preprocessing: false"
 

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ..model import limits
-from ..model.errors import LimitError, NoPoint, OutOfTime
-from ..model.integers import Array, magnitude
-from ..model.system import System
+from ..basics import limits
+from ..basics.errors import LimitError, NoPoint, OutOfTime
+from ..basics.integers import Array, magnitude
+from ..structure.system import System
 
 _POLL_SECONDS = 0.1
 

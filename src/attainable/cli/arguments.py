@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..basics.errors import AttainableError
 from ..files.numerals import Numerals
-from ..model.errors import AttainableError
 from . import commands
 
 _EXIT_CODES = "exit codes: 0 done, 1 infeasible, 2 bad input, 3 a limit, 130 interrupted"

@@ -7,12 +7,14 @@ from argparse import Namespace
 from pathlib import PurePath
 from typing import Any
 
-from .. import enumeration, optimization, reporting, tightening
+from .. import enumeration, reporting, tightening
+from ..basics.errors import InputError
 from ..files import storage
 from ..files.cost_tables import cost_tables, unit_costs
 from ..files.formats import Source, write, write_model
-from ..model.errors import InputError
 from ..model.problem import Problem, with_bounds
+from ..optimization.objectives import Linear, Separable
+from ..optimization.questions import maximize, minimize
 from . import output
 
 
@@ -70,15 +72,15 @@ def solve(options: Namespace) -> None:
     if options.costs is not None:
         problem, table = _problem(options, source), _source(options.costs, options)
         with table.named_in_errors():
-            objective = optimization.Separable(cost_tables(table.text, problem.names, options.decimal))
+            objective = Separable(cost_tables(table.text, problem.names, options.decimal))
     elif source.kind == "csv":
         sheet = source.sheet(options.total)
         problem = _constrained(sheet.problem, source, options)
         with source.named_in_errors():
-            objective = optimization.Linear(unit_costs(sheet, options.cost, options.decimal))
+            objective = Linear(unit_costs(sheet, options.cost, options.decimal))
     else:
         raise InputError(f"{source.name} has no column of costs; give a table of them with --costs")
-    best = optimization.maximize if options.maximize else optimization.minimize
+    best = maximize if options.maximize else minimize
     output.solution(best(problem, objective, time_limit=options.time_limit, workers=options.workers), options)
 
 

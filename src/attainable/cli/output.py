@@ -7,9 +7,9 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ..basics.display import digits, one_line
 from ..files.json_text import dumps
 from ..files.labels import cell_for, csv_line
-from ..model.display import digits, one_line
 from ..model.results import Bounds, Solution
 from ..reporting.summary import json_count
 

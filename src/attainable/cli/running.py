@@ -7,9 +7,9 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 
+from ..basics.display import one_line
+from ..basics.errors import AttainableError, InfeasibleError, LimitError
 from ..files.decoding import notes
-from ..model.display import one_line
-from ..model.errors import AttainableError, InfeasibleError, LimitError
 from .arguments import parse
 
 DONE, INFEASIBLE, BAD_INPUT, LIMIT, INTERRUPTED = 0, 1, 2, 3, 130

@@ -7,15 +7,15 @@ from typing import Any
 from ..backend.model_files import check_model, check_solvable
 from ..backend.reading import read_model
 from ..backend.solving import add_system, new_model
-from ..model.effort import Effort
-from ..model.errors import InputError
+from ..basics.errors import InputError
+from ..basics.integers import magnitude
 from ..model.group import Group
-from ..model.integers import magnitude
 from ..model.problem import Problem, namer, row_names
-from ..tightening.conflict import explaining
+from ..structure.effort import Effort
+from ..tightening.conflicts.explanation import explaining
 from ..tightening.enclosure import finite_system
-from ..tightening.engine import attainable_box
-from .extraction import relaxation_row_names, row_values, variable_values
+from ..tightening.methods import attainable_box
+from .linear_part import relaxation_row_names, row_values, variable_values
 
 _SAFE_MAGNITUDE = 2**16  # below this no sum that fits in memory is too large for CP-SAT
 

@@ -7,13 +7,13 @@ from typing import Any
 
 from ..backend import editing, solving
 from ..backend.model_data import ModelData
-from ..model.display import listing
-from ..model.effort import Effort
-from ..model.errors import InfeasibleError, LimitError, NoPoint
-from ..tightening.conflict import clash
-from ..tightening.engine import attainable_box
-from ..tightening.minimal_rows import by_deletion
-from .extraction import linear_relaxation, relaxation_row_names, relaxation_variable_name
+from ..basics.display import listing
+from ..basics.errors import InfeasibleError, LimitError, NoPoint
+from ..structure.effort import Effort
+from ..tightening.conflicts.explanation import clash
+from ..tightening.conflicts.minimal_rows import by_deletion
+from ..tightening.methods import attainable_box
+from .linear_part import linear_relaxation, relaxation_row_names, relaxation_variable_name
 from .narrowing import narrow
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ..backend.model_data import ModelData
-from ..model import limits
-from ..model.effort import Effort
-from ..model.integers import magnitude
-from ..model.system import System
+from ..basics import limits
+from ..basics.integers import magnitude
+from ..structure.effort import Effort
+from ..structure.system import System
 from ..tightening.box import Box
-from ..tightening.engine import attainable_box
+from ..tightening.methods import attainable_box
 from ..tightening.propagation import narrowed, propagate
-from .definitions import apply_definitions, sweep_rows
+from .interval_arithmetic import apply_definitions, sweep_rows
 
 _EXACT_ROUNDS = 3
 _FREE_PASSES = 2  # made whatever the budget, since a model may be invalid without them

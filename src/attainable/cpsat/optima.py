@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 
 from ..backend import editing, encoding, solving
-from ..model.effort import Effort
-from ..model.errors import InfeasibleError, NoPoint, OutOfTime
+from ..basics.errors import InfeasibleError, NoPoint, OutOfTime
+from ..basics.integers import SAFE, Array, plain
 from ..model.group import Group
-from ..model.integers import SAFE, Array, plain
 from ..model.problem import Problem
 from ..model.results import Status
-from ..model.system import System
-from ..optimization import Bottleneck, maximize, minimize
-from ..optimization.amounts import TOLERANCE, is_float, signed, total
-from ..optimization.costs import Costs, CostTable, products
-from ..optimization.found import GRACE_SECONDS
-from ..optimization.linear import scaled
-from ..optimization.pruning import METHOD, SmallModels, projected, solve_model_by_pruning
-from .costing import Costed, reasons_by_value
+from ..optimization.candidate import GRACE_SECONDS
+from ..optimization.costs.arithmetic import TOLERANCE, is_float, signed, total
+from ..optimization.costs.evaluation import Costs, CostTable, products
+from ..optimization.linear_cpsat import scaled
+from ..optimization.objectives import Bottleneck
+from ..optimization.pruning.cpsat_core import SmallModels
+from ..optimization.pruning.optimum import METHOD, solve_model_by_pruning
+from ..optimization.pruning.projection import projected
+from ..optimization.questions import maximize, minimize
+from ..structure.effort import Effort
+from ..structure.system import System
+from .costed_model import Costed, reasons_by_value
 
 
 @dataclass(frozen=True)

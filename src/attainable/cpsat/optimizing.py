@@ -5,18 +5,20 @@ from typing import Any
 
 from ..backend import encoding, solving
 from ..backend.reading import read_model
-from ..model import inputs, limits
-from ..model.effort import Effort
-from ..model.errors import InputError, LimitError, NoPoint, forbidden
-from ..model.integers import magnitude, plain
+from ..basics import limits
+from ..basics.errors import InputError, LimitError, NoPoint, forbidden
+from ..basics.integers import magnitude, plain
+from ..model import inputs
 from ..model.results import Solution, Status
-from ..optimization.amounts import is_float, total
-from ..optimization.costs import Costs, tabulate
-from ..optimization.found import GRACE_SECONDS
+from ..optimization.candidate import GRACE_SECONDS
+from ..optimization.costs.arithmetic import is_float, total
+from ..optimization.costs.evaluation import Costs, tabulate
 from ..optimization.objectives import Bottleneck, Linear, Separable
-from ..optimization.pruning import check_encodable
+from ..optimization.pruning.cpsat_core import check_encodable
+from ..structure import progress
+from ..structure.effort import Effort
 from .conversion import unique_names
-from .costing import Costed, narrowed_relaxation, reasons_by_value, values_of, written
+from .costed_model import Costed, narrowed_relaxation, reasons_by_value, values_of, written
 from .infeasibility import explaining_model
 from .optima import Search
 from .ranges import read_queries
@@ -64,6 +66,7 @@ def _check_room(costs: Sequence[Any]) -> None:
         raise LimitError("CP-SAT takes no cost past 2**62; use larger units, or cpsat.minimize")
 
 
+@progress.shown
 def minimize(
     model: Any,
     variables: Any,
@@ -89,6 +92,7 @@ def minimize(
     return _optimum(model, variables, objective, 1, Effort(time_limit), workers)
 
 
+@progress.shown
 def maximize(
     model: Any,
     variables: Any,

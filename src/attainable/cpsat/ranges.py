@@ -10,22 +10,24 @@ from ..backend import editing
 from ..backend.model_data import Expression, ModelData
 from ..backend.model_files import check_solvable
 from ..backend.reading import is_expression, read_expression, read_model
+from ..basics.errors import InputError, LimitError
+from ..basics.integers import Array, assigned, pack
 from ..model import inputs
-from ..model.effort import Effort
-from ..model.errors import InputError, LimitError
-from ..model.forest import oriented
-from ..model.integers import Array, assigned, pack
 from ..model.results import Bounds
-from ..model.rows import Rows
-from ..model.system import System
+from ..structure import progress
+from ..structure.effort import Effort
+from ..structure.forest import oriented
+from ..structure.rows import Rows
+from ..structure.system import System
 from ..tightening.box import Box
-from ..tightening.engine import attainable_box
+from ..tightening.methods import attainable_box
 from ..tightening.probing import probe
-from .extraction import linear_relaxation, with_finite_sums
 from .infeasibility import explaining_model
+from .linear_part import linear_relaxation, with_finite_sums
 from .narrowing import narrow
 
 
+@progress.shown
 def bounds(model: Any, variables: Any = None, *, time_limit: float | None = None) -> Bounds:
     """Return the least and the greatest value of variables or linear expressions over a ``CpModel``'s solutions.
 

@@ -11,13 +11,14 @@ from ..backend.editing import narrowed_clone
 from ..backend.model_data import ModelData
 from ..backend.model_files import why_invalid
 from ..backend.reading import read_model
-from ..model.display import Displayed, Table, one_line, span
-from ..model.effort import Effort
-from ..model.errors import InputError, LimitError
+from ..basics.display import Displayed, Table, one_line, span
+from ..basics.errors import InputError, LimitError
+from ..structure import progress
+from ..structure.effort import Effort
 from ..tightening.box import Box
-from ..tightening.engine import attainable_box
-from .extraction import linear_relaxation
+from ..tightening.methods import attainable_box
 from .infeasibility import explaining_model
+from .linear_part import linear_relaxation
 from .narrowing import narrow
 from .ranges import searched
 
@@ -76,6 +77,7 @@ class Tightening(Displayed):
         return [*tables, summary, *([f"CP-SAT still refuses the model: {one_line(refusal)}"] if refusal else [])]
 
 
+@progress.shown
 def tighten(model: Any, *, time_limit: float | None = None) -> Tightening:
     """Return a clone of a ``CpModel`` with the same variables and the same solutions, in narrower domains.
 

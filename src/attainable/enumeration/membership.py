@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..basics.display import number, requirement
+from ..basics.errors import InputError
+from ..basics.integers import Array, pack
 from ..model import inputs
-from ..model.display import number, requirement
-from ..model.errors import InputError
-from ..model.integers import Array, pack
 from ..model.problem import Problem, name_of, row_names, system_of
-from ..model.rows import Rows
-from ..model.system import System
+from ..structure.rows import Rows
+from ..structure.system import System
 
 
 def stated_rows(problem: Problem) -> tuple[Rows, dict[int, int]]:

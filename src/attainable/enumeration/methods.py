@@ -5,18 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model import limits
-from ..model.errors import LimitError, NoPoint
-from ..model.forest import Forest
-from ..model.integers import Array, exact_product, exact_sum
-from ..model.reduction import reduce
-from ..model.structure import Split, recognise
-from ..model.system import System
-from .box import Box
-from .graph import Graph, reordered_graph
-from .line import Line, is_line
-from .nested import Nested
-from .one_sum import OneSum
+from ..basics import limits
+from ..basics.errors import LimitError, NoPoint
+from ..basics.integers import Array, exact_product, exact_sum
+from ..structure.forest import Forest
+from ..structure.normal_form import reduce
+from ..structure.parts import Split, recognise
+from ..structure.system import System
+from .counting.diagram_paths import Graph, reordered_graph
+from .counting.free_variables import Box
+from .counting.line import Line, is_line
+from .counting.nested_sums import Nested
+from .counting.plain_sum import OneSum
 from .space import Image, OrderedSpace, Space
 
 _CHEAP_WORK = 5_000_000  # dearer polynomials may be mostly zeros, so a small graph is tried first

@@ -9,29 +9,32 @@ from typing import Any
 
 import numpy as np
 
-from ..model import inputs, limits
-from ..model.display import number, printable
-from ..model.effort import Effort
-from ..model.errors import InputError, LimitError, NoPoint
-from ..model.integers import Array, pack
+from ..basics import limits
+from ..basics.display import number, printable
+from ..basics.errors import InputError, LimitError, NoPoint
+from ..basics.integers import Array, pack
+from ..model import inputs
 from ..model.problem import Problem, system_of
-from ..model.reduction import reduce
-from ..model.system import System
-from ..tightening.conflict import explaining
+from ..structure import progress
+from ..structure.effort import Effort
+from ..structure.normal_form import reduce
+from ..structure.system import System
+from ..tightening.conflicts.explanation import explaining
 from ..tightening.enclosure import finite_system
-from ..tightening.engine import find_point
+from ..tightening.methods import find_point
 from ..tightening.propagation import propagate
-from .draws import generator
+from .listing.ranking import Ranking
+from .listing.streaming import list_windows
 from .membership import completed
 from .methods import count_points, independent_spaces
-from .ranking import Ranking
+from .sampling.random_integers import generator
 from .space import Frame
-from .windows import list_windows
 
 _POINT_ROWS = 16384
 _FEASIBILITY_SECONDS = 0.3
 
 
+@progress.shown
 def count(problem: Problem) -> int:
     """Return the number of feasible points, without listing them.
 
@@ -68,6 +71,7 @@ def blocks(problem: Problem, *, size: int = 65536, start: int = 0, stop: int | N
     return map(_int64, listed(problem, inputs.natural(size, "size", 1), start, stop))
 
 
+@progress.shown
 def rank(problem: Problem, point: Any) -> int:
     """Return how many feasible points come before this one, which is a sequence or a mapping by name.
 
@@ -87,6 +91,7 @@ def rank(problem: Problem, point: Any) -> int:
             return printable(Ranking(reduce(system)).rank(values))
 
 
+@progress.shown
 def unrank(problem: Problem, index: int) -> tuple[int, ...]:
     """Return the feasible point that has ``index`` points before it.
 
@@ -105,6 +110,7 @@ def unrank(problem: Problem, index: int) -> tuple[int, ...]:
             return tuple(point[: len(problem)].tolist())
 
 
+@progress.shown
 def sample(problem: Problem, size: int, *, rng: Any = None) -> Array:
     """Return ``size`` independent, exactly uniform feasible points, one in each row.
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..model import limits
-from ..model.integers import Array, dtype_for, magnitude, pack
-from ..model.reduction import Reduction
-from .draws import below
+from ..basics import limits
+from ..basics.integers import Array, dtype_for, magnitude, pack
+from ..structure.normal_form import Reduction
+from .sampling.random_integers import below
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model import domain, inputs, limits
-from ..model.display import number
-from ..model.effort import Effort
-from ..model.errors import InputError, LimitError, NoPoint
-from ..model.integers import dtype_for, exact_product, is_missing, magnitude
+from ..basics import integer_sets, limits
+from ..basics.display import number
+from ..basics.errors import InputError, LimitError, NoPoint
+from ..basics.integers import dtype_for, exact_product, is_missing, magnitude
+from ..model import inputs
 from ..model.problem import Problem, name_of, system_of
-from ..model.reduction import reduce
-from ..model.system import System
+from ..structure import progress
+from ..structure.effort import Effort
+from ..structure.normal_form import reduce
+from ..structure.system import System
 from ..tightening.enclosure import finite_system
-from ..tightening.engine import attainable_box
-from .box import Box
+from ..tightening.methods import attainable_box
+from .counting.free_variables import Box
 from .membership import stated_rows
 from .questions import count, listed
 from .space import Frame
@@ -37,6 +39,7 @@ class Walk:
     seconds: float
 
 
+@progress.shown
 def walk(problem: Problem, strategy: str) -> Walk:
     """Enumerate the ``"specified"`` box, the ``"tightened"`` box, or only feasible points (``"incremental"``).
 
@@ -101,7 +104,7 @@ def _box_tallies(problem: Problem, system: System, strategy: str) -> Iterator[tu
     dtype = dtype_for(largest)
     least, most = (np.clip(end.astype(object), -largest, largest).astype(dtype) for end in (rows.lower, rows.upper))
     rows = replace(rows, weights=rows.weights.astype(dtype))
-    allowed = {row: domain.clipped(system.values[i], -largest, largest) for row, i in hidden.items()}
+    allowed = {row: integer_sets.clipped(system.values[i], -largest, largest) for row, i in hidden.items()}
     reduction = reduce(box)
 
     def tallies() -> Iterator[tuple[int, int]]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 
+from ..basics.display import listing, number
+from ..basics.errors import InputError
 from ..model import inputs
-from ..model.display import listing, number
-from ..model.errors import InputError
 from . import labels
 from .csv_reading import ProblemSheet
 from .decoding import notes

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 
-from ..model import inputs, limits
-from ..model.errors import LimitError
+from ..basics import limits
+from ..basics.errors import LimitError
+from ..model import inputs
 from ..model.group import Group
 from . import labels
 from .decoding import notes

@@ -4,9 +4,9 @@ import difflib
 from dataclasses import dataclass
 from typing import Any
 
+from ..basics.display import number
+from ..basics.errors import InputError
 from ..model import inputs
-from ..model.display import number
-from ..model.errors import InputError
 from ..model.problem import Problem
 from .csv_groups import group_names, read_groups
 from .decoding import notes

@@ -2,9 +2,9 @@
 
 import math
 
-from ..model.errors import InputError
+from ..basics.errors import InputError
+from ..basics.integers import End, is_missing
 from ..model.group_rows import group_label
-from ..model.integers import End, is_missing
 from ..model.problem import Problem, position_of, total_ends
 from .labels import REQUIRED_TOTAL, csv_line, lasting_cell
 from .numerals import readable_digits

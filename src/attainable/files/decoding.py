@@ -4,7 +4,7 @@ import codecs
 import logging
 import re
 
-from ..model.errors import InputError
+from ..basics.errors import InputError
 
 # What a reader assumed or left out. Without any set-up, logging prints it on standard error.
 notes = logging.getLogger("attainable.files")

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ..basics.errors import InputError
+from ..basics.integers import End, is_missing
 from ..model import inputs
-from ..model.errors import InputError
-from ..model.integers import End, is_missing
 from . import labels
 from .decoding import notes
 from .numerals import Numerals, is_numeral

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ..basics.errors import InputError
+from ..basics.integers import is_missing
 from ..model import inputs
-from ..model.errors import InputError
-from ..model.integers import is_missing
 from ..model.problem import Problem, system_of
 from . import storage
 from .csv_reading import ProblemSheet, read_csv

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..model import domain, inputs
-from ..model.display import listing, number
-from ..model.domain import Domain
-from ..model.errors import InputError
+from ..basics import integer_sets
+from ..basics.display import listing, number
+from ..basics.errors import InputError
+from ..basics.integer_sets import Domain
+from ..model import inputs
 from ..model.group import Group
 from ..model.problem import Problem, given_names
 from . import json_text
@@ -130,7 +131,7 @@ def _runs(allowed: Domain) -> list[Any]:
         run.start
         if run.start == run[-1]
         else _present({"first": run.start, "last": run[-1], "step": run.step if run.step > 1 else None})
-        for run in domain.pieces(allowed)
+        for run in integer_sets.pieces(allowed)
     ]
 
 

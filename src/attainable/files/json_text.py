@@ -5,9 +5,9 @@ import math
 from collections.abc import Callable
 from typing import Any, NoReturn
 
+from ..basics.display import digits
+from ..basics.errors import InputError
 from ..model import inputs
-from ..model.display import digits
-from ..model.errors import InputError
 from .numerals import Numerals, whole_number
 
 

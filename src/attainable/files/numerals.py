@@ -6,10 +6,11 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
-from ..model import inputs, limits
-from ..model.display import digits
-from ..model.errors import InputError, LimitError
-from ..model.integers import End
+from ..basics import limits
+from ..basics.display import digits
+from ..basics.errors import InputError, LimitError
+from ..basics.integers import End
+from ..model import inputs
 from .decoding import notes
 
 _SHORT = 600  # Python converts this many digits whatever its own limit is set to

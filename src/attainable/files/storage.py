@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ..model import inputs, limits
-from ..model.errors import InputError, LimitError
+from ..basics import limits
+from ..basics.errors import InputError, LimitError
+from ..model import inputs
 
 _PIECE = 2**20
 

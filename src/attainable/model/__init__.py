@@ -1,1 +1,1 @@
-"""Plain data: problems, their structure, results, errors and limits. Nothing here knows a solver."""
+"""What users build and get back, in their own labels and units."""

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..basics.errors import InputError
+from ..basics.integer_sets import Domain
+from ..basics.integers import is_missing
 from . import inputs
-from .domain import Domain
-from .errors import InputError
-from .integers import is_missing
 
 
 @dataclass(frozen=True, init=False, slots=True)

@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from ..basics.errors import InputError
+from ..basics.integers import Array, offsets, pack
+from ..structure.rows import Rows
 from . import inputs
-from .errors import InputError
 from .group import Group
-from .integers import Array, offsets, pack
-from .rows import Rows
 
 
 def group_label(group: Group, index: int) -> str:

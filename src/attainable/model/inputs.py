@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .display import number
-from .domain import Domain
-from .errors import InputError
-from .integers import Array, End, pack, plain, with_missing
+from ..basics.display import number
+from ..basics.errors import InputError
+from ..basics.integer_sets import Domain
+from ..basics.integers import Array, End, pack, plain, with_missing
 
 
 def shown(value: Any) -> str:

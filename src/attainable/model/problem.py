@@ -9,15 +9,15 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from ..basics.display import number
+from ..basics.errors import InputError
+from ..basics.integer_sets import Domain
+from ..basics.integers import Array, End, frozen, is_missing, pack
+from ..structure.rows import Rows
+from ..structure.system import System
 from . import inputs
-from .display import number
-from .domain import Domain
-from .errors import InputError
 from .group import Group
 from .group_rows import group_label, group_rows
-from .integers import Array, End, frozen, is_missing, pack
-from .rows import Rows
-from .system import System
 
 
 class Problem:

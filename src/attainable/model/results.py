@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .display import Displayed, Table, number, span
-from .integers import Array
+from ..basics.display import Displayed, Table, number, span
+from ..basics.integers import Array
 
 
 def _label(names: Sequence[str] | None, i: int) -> str:

@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from ..model import limits
-from ..model.effort import Effort
-from ..model.errors import NoPoint, OutOfTime
-from ..model.integers import Array, assigned, exact_sum, plain
-from ..model.system import System
+from ..basics import limits
+from ..basics.errors import NoPoint, OutOfTime
+from ..basics.integers import Array, assigned, exact_sum, plain
+from ..structure.effort import Effort
+from ..structure.system import System
 from ..tightening.box import Box
-from ..tightening.engine import attainable_box, find_point
-from .amounts import allowance, finite
-from .costs import Costs, allowed
-from .curvature import Contradiction, check_monotone
-from .found import any_point
-from .listing import WIDE, Cost, Listing, check_size
-from .pricing import finite_cost
-from .probes import Lattice
-from .starting import Start
-from .thresholds import advance, middles
+from ..tightening.methods import attainable_box, find_point
+from .candidate import any_point
+from .convex.thresholds import advance, middles
+from .costs.arithmetic import allowance, finite
+from .costs.cost_table import WIDE, Cost, Listing, check_size
+from .costs.costed_system import finite_cost
+from .costs.curvature import Contradiction, check_monotone
+from .costs.evaluation import Costs, allowed
+from .costs.spot_checks import Lattice
+from .preparation import Start
 
 _METHOD = "threshold search"
 _GRACE_SECONDS = 0.2

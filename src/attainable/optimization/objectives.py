@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
+from ..basics.errors import InputError
 from ..model import inputs
-from ..model.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

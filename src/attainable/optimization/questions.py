@@ -11,27 +11,30 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..basics.errors import InputError
+from ..basics.integers import Array, pack, plain
 from ..model import inputs
-from ..model.effort import Effort
-from ..model.errors import InputError
-from ..model.integers import Array, pack, plain
 from ..model.problem import Problem, given_names, system_of
 from ..model.results import Bounds, Solution, Status
+from ..structure import progress
+from ..structure.effort import Effort
 from ..tightening.box import Box
-from . import bottleneck, exhaustive
-from .amounts import allowance, total
-from .costs import Costs
-from .nearness import separable_ranges
+from . import bottleneck
+from .costs.arithmetic import allowance, total
+from .costs.costed_system import Priced, price
+from .costs.evaluation import Costs
+from .exhaustive import distribution
+from .exhaustive.scanning import Scan
+from .methods import solve_separable
+from .near_optimal.range_methods import separable_ranges
 from .objectives import Bottleneck, Linear, Separable
-from .pricing import Priced, price
-from .scanning import Scan
-from .separable import solve_separable
-from .starting import Names, Start, from_attainable
+from .preparation import Names, Start, from_attainable
 
 Objective: TypeAlias = Linear | Separable | Bottleneck | Callable[[Array], Any]
 _FARTHEST = 10**300  # stands for an infinite distance, and can be compared with floats and integers alike
 
 
+@progress.shown
 def minimize(
     problem: Problem,
     objective: Objective,
@@ -54,6 +57,7 @@ def minimize(
     return _optimum(problem, objective, 1, Effort(time_limit), workers, executor)
 
 
+@progress.shown
 def maximize(
     problem: Problem,
     objective: Objective,
@@ -70,6 +74,7 @@ def maximize(
     return _optimum(problem, objective, -1, Effort(time_limit), workers, executor)
 
 
+@progress.shown
 def near_optimal(
     problem: Problem, objective: Objective, *, within: float, maximize: bool = False, time_limit: float | None = None
 ) -> Bounds:
@@ -115,10 +120,10 @@ def _optimum(problem: Problem, objective: Any, sign: int, effort: Effort, worker
 
     def solve(start: Start) -> Solution:
         if costs is None:
-            tally = exhaustive.search(_scan(problem, start, objective, sign, effort), executor, workers)
+            tally = distribution.search(_scan(problem, start, objective, sign, effort), executor, workers)
             assert tally.best is not None
             bound = None if tally.complete else -sign * math.inf
-            return solution(pack(tally.best[1]), sign * tally.best[0], bound, exhaustive.METHOD)
+            return solution(pack(tally.best[1]), sign * tally.best[0], bound, distribution.METHOD)
         if isinstance(objective, Bottleneck):
             levels = bottleneck.levels_of(start, costs, objective.monotone, sign)
             worst = bottleneck.solve_bottleneck(levels, size, effort)
@@ -153,15 +158,15 @@ def _priced(start: Start, costs: Costs, objective: Any, sign: int) -> Priced:
 
 def _scan(problem: Problem, start: Start, function: Any, sign: int, effort: Effort) -> Scan:
     if effort.left == math.inf:
-        exhaustive.check_count(problem, start.system)
+        distribution.check_count(problem, start.system)
     return Scan(problem, function, sign, time.time() + effort.left)
 
 
 def _enumerated_ranges(start: Start, scan: Scan, within: Any) -> Box:
-    tally = exhaustive.search(scan, None, None)
+    tally = distribution.search(scan, None, None)
     if tally.complete and tally.best:
         cost = tally.best[0]
-        tally = exhaustive.search(replace(scan, ceiling=cost + allowance(np.array([cost]), within)), None, None)
+        tally = distribution.search(replace(scan, ceiling=cost + allowance(np.array([cost]), within)), None, None)
     if tally.complete and tally.box:
-        return Box.attained(*tally.box, exhaustive.METHOD)
+        return Box.attained(*tally.box, distribution.METHOD)
     return Box.unproved(start.system.lower, start.system.upper)

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..model.display import number, one_line, span
-from ..model.integers import Array, End, is_missing
+from ..basics.display import number, one_line, span
+from ..basics.integers import Array, End, is_missing
 from ..model.problem import name_of
 from . import wording
 

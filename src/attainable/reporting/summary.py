@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .. import enumeration
+from ..basics.display import Displayed, Table, digits, printable
+from ..basics.errors import InfeasibleError, LimitError
+from ..basics.integers import Array, End, exact_product, is_missing
 from ..enumeration import Walk
-from ..model.display import Displayed, Table, digits, printable
-from ..model.errors import InfeasibleError, LimitError
-from ..model.integers import Array, End, exact_product, is_missing
 from ..model.problem import Problem, system_of
 from ..model.results import Bounds
+from ..structure import progress
 from ..tightening import bounds
 from . import wording
 
@@ -98,6 +99,7 @@ class Report(Displayed):
         return math.inf if is_missing(self.specified_points) else printable(self.specified_points - points)
 
 
+@progress.shown
 def report(problem: Problem, *, walk: bool = False, time_limit: float | None = None) -> Report:
     """Return each variable's specified and attainable range, and how many infeasible points tightening removes.
 

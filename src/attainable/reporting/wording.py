@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ..model.display import Table, number, span
-from ..model.integers import End, is_missing
+from ..basics.display import Table, number, span
+from ..basics.integers import End, is_missing
 from ..model.problem import name_of
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.integers import Array
+from ..basics.integers import Array
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.effort import Effort
-from ..model.errors import LimitError, OutOfTime, unbounded
-from ..model.integers import Array, dtype_for, exact_product, exact_sum, magnitude, pack, split_missing, with_missing
+from ..basics.errors import LimitError, OutOfTime, unbounded
+from ..basics.integers import Array, dtype_for, exact_product, exact_sum, magnitude, pack, split_missing, with_missing
 from ..model.problem import Problem, namer, system_of
-from ..model.rows import Rows
-from ..model.structure import is_plain, parts
-from ..model.system import System
-from .closed_form import Ends
-from .engine import attainable_box, find_point
+from ..structure.effort import Effort
+from ..structure.parts import is_plain, parts
+from ..structure.rows import Rows
+from ..structure.system import System
+from .methods import attainable_box, find_point
+from .one_sum.closed_form import Ends
 
 
 def finite_system(problem: Problem, effort: Effort) -> System:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model.errors import NoPoint
-from ..model.forest import Forest, oriented
-from ..model.integers import Array, offsets
+from ..basics.errors import NoPoint
+from ..basics.integers import Array, offsets
+from ..structure.forest import Forest, oriented
 
 
 class Upward:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.effort import Effort
-from ..model.errors import NoPoint
-from ..model.integers import Array
+from ..basics.errors import NoPoint
+from ..basics.integers import Array
+from ..structure.effort import Effort
 from .box import Box
 
 # Each end gets a short turn before any gets a long one, so that a deadline finds the easy ones done.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..model.reduction import quotients
-from ..model.system import System
+from ..structure.normal_form import quotients
+from ..structure.system import System
 
 _ROUNDS = 24  # a cycle such as x < y < x moves a bound by 1 a round, so a fixed point is not awaited
 

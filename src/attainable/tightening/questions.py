@@ -2,20 +2,22 @@
 
 from typing import Any
 
+from ..basics.display import number
+from ..basics.errors import InfeasibleError, NoPoint
+from ..basics.integer_sets import Domain
+from ..basics.integers import pack
 from ..model import inputs
-from ..model.display import number
-from ..model.domain import Domain
-from ..model.effort import Effort
-from ..model.errors import InfeasibleError, NoPoint
-from ..model.integers import pack
 from ..model.problem import Problem, given_names, name_of, namer, position_of, row_names, system_of, with_bounds
 from ..model.results import Bounds
-from .conflict import clash, explaining
+from ..structure import progress
+from ..structure.effort import Effort
+from .conflicts.explanation import clash, explaining
 from .enclosure import enclose, finite_system
-from .engine import attainable_box, find_point
+from .methods import attainable_box, find_point
 from .value_sets import value_sets
 
 
+@progress.shown
 def bounds(problem: Problem, *, time_limit: float | None = None) -> Bounds:
     """Return the least and the greatest value that each variable takes at a feasible point.
 
@@ -33,12 +35,14 @@ def bounds(problem: Problem, *, time_limit: float | None = None) -> Bounds:
     return Bounds(pack(box.lower[own]), pack(box.upper[own]), box.exact[own], box.method, given_names(problem))
 
 
+@progress.shown
 def tighten(problem: Problem, *, time_limit: float | None = None) -> Problem:
     """Return a problem with the same feasible points, and with the bounds that ``bounds`` finds."""
     found = bounds(problem, time_limit=time_limit)
     return with_bounds(problem, found.lower, found.upper)
 
 
+@progress.shown
 def domains(problem: Problem) -> list[Domain]:
     """Return every value that each variable takes at a feasible point.
 
@@ -50,6 +54,7 @@ def domains(problem: Problem) -> list[Domain]:
         return value_sets(finite_system(problem, effort), effort)[: len(problem)]
 
 
+@progress.shown
 def witness(problem: Problem, variable: int | str, value: Any) -> tuple[int, ...]:
     """Return a feasible point at which ``variable`` has ``value``, or raise ``InfeasibleError``.
 

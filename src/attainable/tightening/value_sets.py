@@ -4,19 +4,19 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..model import domain, limits
-from ..model.domain import Domain
-from ..model.effort import Effort
-from ..model.errors import LimitError, NoPoint
-from ..model.integers import Array
-from ..model.reduction import reduce
-from ..model.structure import Part, is_plain, parts
-from ..model.system import System
-from .congruence import with_remainders
-from .engine import attainable_box, find_point, small_graph
+from ..basics import integer_sets, limits
+from ..basics.errors import LimitError, NoPoint
+from ..basics.integer_sets import Domain
+from ..basics.integers import Array
+from ..structure.effort import Effort
+from ..structure.normal_form import reduce
+from ..structure.parts import Part, is_plain, parts
+from ..structure.system import System
+from .methods import attainable_box, find_point, small_graph
 from .propagation import propagate
-from .weighted import WeightedSum
-from .weighted_trees import tree_sets
+from .weighted_sums.congruence import with_remainders
+from .weighted_sums.nested_rows import tree_sets
+from .weighted_sums.one_row import WeightedSum
 
 
 def value_sets(system: System, effort: Effort) -> list[Domain]:
@@ -26,7 +26,7 @@ def value_sets(system: System, effort: Effort) -> list[Domain]:
     sets: dict[int, Domain] = {}
     for part in parts(reduction.system):
         for i, values in zip(part.variables.tolist(), _part_sets(part, effort), strict=True):
-            sets[free[i]] = domain.stretched(values, offsets[free[i]], strides[i])
+            sets[free[i]] = integer_sets.stretched(values, offsets[free[i]], strides[i])
     return [sets.get(i) or Domain([offset]) for i, offset in enumerate(offsets)]
 
 
@@ -35,7 +35,7 @@ def _part_sets(part: Part, effort: Effort) -> Iterable[Domain]:
     if not len(system.rows):
         return map(system.domain, range(len(system)))
     if is_plain(part) and (box := attainable_box(system, effort)).exact.all():
-        return map(domain.between, box.lower.tolist(), box.upper.tolist())
+        return map(integer_sets.between, box.lower.tolist(), box.upper.tolist())
     if coarser := with_remainders(system):
         return value_sets(coarser, effort)
     if sets := tree_sets(part, effort):
@@ -55,9 +55,9 @@ def _part_sets(part: Part, effort: Effort) -> Iterable[Domain]:
 
 
 def _as_domain(values: Array) -> Domain:
-    if domain.piece_count(values) > limits.DOMAIN_PIECES:
+    if integer_sets.piece_count(values) > limits.DOMAIN_PIECES:
         raise LimitError(f"a variable's values form more than {limits.DOMAIN_PIECES:,} intervals; use bounds instead")
-    return domain.from_sorted(values)
+    return integer_sets.from_sorted(values)
 
 
 def _searched_sets(system: System, effort: Effort) -> list[Domain]:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...model import domain, limits
-from ...model.errors import LimitError, NoPoint
-from ...model.integers import Array, dtype_for, exact_sum, magnitude, offsets, pack
-from ...model.rows import Rows
-from ...model.system import System
-from ..costs import CostTable
+from ...basics import integer_sets, limits
+from ...basics.errors import LimitError, NoPoint
+from ...basics.integers import Array, dtype_for, exact_sum, magnitude, offsets, pack
+from ...structure.rows import Rows
+from ...structure.system import System
+from ..costs.evaluation import CostTable
 
 HUGE = 10.0**limits.PRUNING_COST_DIGITS  # far enough below the largest float that no sum or product here overflows
 _SPARE_VALUES = 100_000
@@ -120,7 +120,7 @@ def choices_of(system: System, table: CostTable) -> Choices:
     others = range(len(values), len(system))
     listed = len(values)
     if not others or exact_sum(system.sizes()[listed:]) <= _SPARE_VALUES:
-        values += [domain.to_array(system.domain(i)) for i in others]
+        values += [integer_sets.to_array(system.domain(i)) for i in others]
         listed = len(system)
     else:
         values += [pack(sorted({system.lower.item(i), system.upper.item(i)})) for i in others]

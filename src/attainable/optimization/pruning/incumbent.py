@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...model.integers import Array
-from ..amounts import TOLERANCE
+from ...basics.integers import Array
+from ..costs.arithmetic import TOLERANCE
 from .choices import HUGE, Choices
 
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...model.effort import Effort
-from ...model.errors import NoPoint, OutOfTime
-from ...model.integers import Array
-from ...model.system import System
-from ..costs import CostTable
+from ...basics.errors import NoPoint, OutOfTime
+from ...basics.integers import Array
+from ...structure.effort import Effort
+from ...structure.system import System
+from ..costs.evaluation import CostTable
 from .choices import choices_of
+from .cpsat_core import SmallModels
 from .incumbent import Incumbent
-from .small_models import SmallModels
 from .turns import settle
 
 METHOD = "pruning by cost"

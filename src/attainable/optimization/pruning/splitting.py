@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...model.effort import Effort
-from ...model.errors import NoPoint
-from .bounding import Bounded, bounded
+from ...basics.errors import NoPoint
+from ...structure.effort import Effort
 from .incumbent import Incumbent, as_float
-from .labels import Labels
+from .label_setting import Labels
+from .lagrangian import Bounded, bounded
 
 _DIVE_WIDTH = 400
 _DIVE_SEARCHES = 2

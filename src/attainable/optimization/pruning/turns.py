@@ -3,15 +3,15 @@
 import contextlib
 import math
 
-from ...model.effort import Effort
-from ...model.errors import LimitError, NoPoint, OutOfTime
-from .bounding import Bounded, bounded
-from .branching import Branching
+from ...basics.errors import LimitError, NoPoint, OutOfTime
+from ...structure.effort import Effort
+from .branch_and_bound import Branching
 from .choices import Choices
+from .core_widening import Widening
+from .cpsat_core import SmallModels
 from .incumbent import Incumbent
-from .small_models import SmallModels
+from .lagrangian import Bounded, bounded
 from .splitting import offer_rounded
-from .widening import Widening
 
 _MOST_ROWS = 128  # for branching to get a turn
 _EVEN_ROWS = 24  # with this many, both searches get equal time

@@ -1,0 +1,1 @@
+"""What every layer uses: exact integers and sets of them, errors, limits and display."""

@@ -1,0 +1,1 @@
+"""Counting and numbering the points, with a module for each structure."""

@@ -1,0 +1,1 @@
+"""Listing and ranking the points in lexicographic order."""

@@ -1,0 +1,1 @@
+"""Methods for convex costs, which need not be asked about every value."""

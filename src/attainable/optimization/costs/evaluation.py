@@ -1,0 +1,172 @@
+"""Asking an objective about values, with errors that name the variable and the value."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...basics import integer_sets
+from ...basics.display import number
+from ...basics.errors import InputError, NoPoint
+from ...basics.integer_sets import Domain
+from ...basics.integers import Array, dtype_for, frozen, magnitude, offsets, pack
+from ...structure.system import System
+from ..objectives import Bottleneck, Linear, Separable
+from .arithmetic import amounts, exact_if_whole, finite, is_float, signed
+from .cost_table import Listing, check_size, list_costs
+from .curvature import check_curvature
+from .table_input import read_coefficients, read_tables
+
+IS_NAN = "is NaN; use an infinite cost to forbid a value"
+_WRAP_MARGIN = 16  # the values and the variables between the spots may wrap around sooner
+
+
+class NoCost(InputError):
+    """A cost is NaN or missing, which is harmless if the value proves unattainable."""
+
+    def __init__(self, message: str, variable: int = 0, value: int = 0) -> None:
+        super().__init__(message)
+        self.variable, self.value = variable, value
+
+
+class Costs:
+    """The user's own cost as a function of flat arrays of variables and values. Infinities are left in."""
+
+    def __init__(self, objective: Linear | Separable | Bottleneck, names: Sequence[str]) -> None:
+        self.names = names
+        self.coefficients: Array | None = None
+        self.tables: Listing | None = None
+        self._wraps_from: int | None = None
+        if isinstance(objective, Linear):
+            self.coefficients = read_coefficients(objective.coefficients, names)
+        elif callable(objective.cost):
+            self._function = objective.cost
+        else:
+            self.tables = read_tables(objective.cost, names)
+
+    def __call__(self, variables: Array, values: Array) -> Array:
+        def what(k: int) -> str:
+            return f"the cost of {self.names[variables[k]]!r} at {number(values.item(k))}"
+
+        def refuse(wrong: Array, fault: str) -> None:
+            if wrong.any():
+                k = int(wrong.argmax())
+                raise NoCost(f"{what(k)} {fault}", variables.item(k), values.item(k))
+
+        if self.coefficients is not None:
+            return products(self.coefficients[variables], values)
+        if self.tables is not None:
+            places = self.tables.find(variables, values)
+            refuse(places < 0, "is missing from its table")
+            costs = self.tables.costs[places]
+        else:
+            costs = self._ask(variables, pack(values), what)
+        if costs.dtype != np.int64:
+            refuse(costs != costs, IS_NAN)
+        return costs
+
+    def _ask(self, variables: Array, values: Array, what: Callable[[int], str]) -> Array:
+        if not len(values):
+            return np.zeros(0, dtype=np.int64)
+        if self._wraps_from is not None and magnitude(values) >= self._wraps_from:
+            values = values.astype(object)
+        # Dividing by zero is the natural way to forbid a value. The copies keep a function from changing our arrays.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            result = self._function(variables.copy(), values.copy())
+        return checked(result, len(values), what, "cost(i, x) must return one number for each item of x")
+
+    def outgrow_int64(self, spots: Listing) -> bool:
+        """Tell whether the function's own int64 arithmetic wrapped around at these spots.
+
+        If it did, large values are passed as Python integers from now on. A missing upper bound is enough to take
+        ``weight * x**2`` that far.
+        """
+        try:
+            exact = self._ask(spots.owners, spots.values.astype(object), str).astype(np.float64)
+        except Exception:  # the function need not work on Python integers
+            return False
+        wrapped = ~np.isclose(exact, spots.costs.astype(np.float64), rtol=1e-3)
+        if wrapped.any():
+            self._wraps_from = int(np.abs(spots.values[wrapped]).min()) // _WRAP_MARGIN
+        return bool(wrapped.any())
+
+    def float_rises(self, variables: Array, values: Array) -> Array | None:
+        """Return ``cost(values + 1) - cost(values)`` if a function gives finite floats for int64 values, else None.
+
+        This is the inner loop on large problems, so it checks once, and leaves the naming of a fault to a full call.
+        """
+        if self._wraps_from is not None:
+            return None
+        variables, values = frozen(variables.view()), frozen(values.view())
+        # A function that changes its arguments raises a ValueError here, and gets copies in the full call.
+        with np.errstate(divide="ignore", invalid="ignore"), contextlib.suppress(ValueError):
+            after = self._function(variables, values + 1)
+            if type(after) is np.ndarray and after.dtype == np.float64 and after.shape == values.shape:
+                rises = after - self._function(variables, values)
+                return rises if np.isfinite(rises).all() else None
+        return None
+
+    def listing(self, system: System) -> Listing:
+        if self.tables is not None:
+            self.terms(system.upper)  # a table that is too short is the likelier fault than too many values
+        return list_costs(system, self)
+
+    def terms(self, point: Array) -> Array:
+        return self(np.arange(len(self.names)), point[: len(self.names)])
+
+
+def checked(result: Any, size: int, what: Callable[[int], str], rule: str) -> Array:
+    """Return what a user's function gave as ``size`` costs."""
+    if not isinstance(result, np.ndarray):
+        result = np.array(result, dtype=object if isinstance(result, list | tuple) else None)
+    if result.shape != (size,):
+        raise InputError(f"{rule}: expected the shape ({size},), not {result.shape}")
+    return amounts(result, what)
+
+
+def products(coefficients: Array, values: Array) -> Array:
+    if is_float(coefficients):
+        return coefficients * values.astype(np.float64)
+    dtype = dtype_for((magnitude(coefficients) + 1) * (magnitude(values) + 1))
+    return coefficients.astype(dtype, copy=False) * values.astype(dtype, copy=False)
+
+
+def allowed(listing: Listing, sign: int) -> Listing:
+    """Return the values of finite cost, with the costs to minimise, or raise ``NoPoint``."""
+    listing = listing.only(finite(listing.costs))
+    if not np.diff(listing.starts).all():
+        raise NoPoint
+    costs = exact_if_whole(listing.costs) if is_float(listing.costs) else pack(listing.costs)
+    return replace(listing, costs=signed(costs, sign))
+
+
+@dataclass(frozen=True)
+class CostTable:
+    """Each variable's allowed ``values`` in increasing order, and their ``costs``, which are to be minimised.
+
+    The costs are all float64, or all exact integers: int64, or objects where one is larger. A sum of them may not fit.
+    """
+
+    values: list[Array]
+    costs: list[Array]
+
+    @classmethod
+    def of(cls, listing: Listing) -> "CostTable":
+        cuts = listing.starts[1:]
+        return cls(np.split(listing.values, cuts)[:-1], np.split(listing.costs, cuts)[:-1])
+
+
+def tabulate(objective: Linear | Separable, domains: Sequence[Domain], names: Sequence[str], sign: int) -> CostTable:
+    """Return ``sign`` times the cost of each value that is not forbidden. Whole floats become integers.
+
+    Raises ``NoPoint`` if a variable has no value left, and ``NoCost`` for a NaN or a value that a table lacks.
+    """
+    check_size(sum(values.size for values in domains))
+    sizes = np.array([values.size for values in domains], dtype=np.int64)
+    values = np.concatenate([np.zeros(0, dtype=np.int64), *map(integer_sets.to_array, domains)])
+    listing = Listing(offsets(sizes), values, Costs(objective, names)(np.repeat(np.arange(len(sizes)), sizes), values))
+    if isinstance(objective, Separable):
+        check_curvature(listing, objective.curvature, names)
+    return CostTable.of(allowed(listing, sign))

@@ -1,0 +1,1 @@
+"""Any function of the points, by trying them all."""

@@ -1,0 +1,1 @@
+"""The range of each variable over the points near the optimum."""

@@ -1,0 +1,1 @@
+"""Dynamic programmes for any separable cost."""

@@ -1,0 +1,130 @@
+"""Branch and bound under a rising ceiling: split where the relaxation mixes distant values, and search by labels."""
+
+import contextlib
+import heapq
+import itertools
+import math
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...basics.errors import NoPoint
+from ...structure.effort import Effort
+from .incumbent import Incumbent, as_float
+from .label_setting import Labels
+from .lagrangian import Bounded
+from .splitting import dive, halves
+
+_FIRST_COUNT = 64
+_GROWTH = 2
+_WIDTHS = (400, 4_000, 30_000)
+_WIDEST_VARIABLE = 500
+_LOG_POINTS = 6.0
+_QUEUED_VALUES = 5_000_000
+_NODE_VALUES = 200  # a node's own memory, in values
+
+
+class Branching:
+    """A search that can be resumed, over choices in which every variable is listed."""
+
+    def __init__(self, root: Bounded, incumbent: Incumbent, effort: Effort) -> None:
+        self._root, self._incumbent, self._effort = root, incumbent, effort
+        self._steps = self._rounds()
+
+    def advance(self, seconds: float) -> None:
+        """Search for about so long, or until the incumbent is settled. Raises ``OutOfTime`` at the effort's end."""
+        end = time.monotonic() + seconds
+        for _ in self._steps:
+            self._effort.check()
+            if time.monotonic() >= end:
+                # The rounds find no point until the ceiling has passed the optimum, and time may run out before.
+                dive(self._root, self._incumbent, self._effort)
+                return
+
+    def _rounds(self) -> Iterator[None]:
+        incumbent, root = self._incumbent, self._root
+        incumbent.raise_bound(root.bound)
+        while not incumbent.settled:
+            ceiling = incumbent.cutoff
+            if not incumbent.any_point:
+                ceiling = min(ceiling, self._next_ceiling(root, incumbent.bound))
+            with contextlib.suppress(NoPoint):
+                yield from self._round(root.under(ceiling), ceiling)
+            incumbent.raise_bound(incumbent.after(min(ceiling, incumbent.cutoff)))
+
+    def _round(self, root: Bounded, ceiling: Any) -> Iterator[None]:
+        """Offer the best point of interest that costs ``ceiling`` or less, if there is one.
+
+        The node of least bound is next, except that a full queue sends new nodes to a stack, which is emptied first.
+        """
+        incumbent, serial = self._incumbent, itertools.count()
+        queue: list[tuple[float, int, Bounded]] = []
+        stack, held = [(root.bound, 0, root)], 0
+        while (stack or queue) and not incumbent.settled:
+            if stack:
+                bound, _, node = stack.pop()
+            else:
+                bound, _, node = heapq.heappop(queue)
+                held -= len(node.best) + _NODE_VALUES
+                incumbent.raise_bound(min(bound, ceiling, incumbent.cutoff))
+            if bound > min(ceiling, incumbent.cutoff):
+                continue
+            yield
+            for child_bound, child in self._children(node, bound, ceiling):
+                if held < _QUEUED_VALUES:
+                    held += len(child.best) + _NODE_VALUES
+                    heapq.heappush(queue, (child_bound, -next(serial), child))
+                else:
+                    stack.append((child_bound, 0, child))
+
+    def _children(self, node: Bounded, bound: Any, ceiling: Any) -> list[tuple[Any, Bounded]]:
+        """Return what is left of a node after a search by labels or a split. The part of least bound comes last."""
+        incumbent = self._incumbent
+        try:
+            node = node.under(ceiling := min(ceiling, incumbent.cutoff))
+            # Where the relaxation is nearly a point, the best one is close to the bound, however high the ceiling.
+            nearly = node.relaxed.nearly_whole
+            local = min(ceiling, self._next_ceiling(node, bound)) if nearly else ceiling
+            if (near := node.under(local)).choices.sizes.max() <= _WIDEST_VARIABLE and (nearly or _few(near, local)):
+                lost = self._search(near, local)
+                bound = max(bound, min(lost, incumbent.after(local)))
+                if bound > (ceiling := min(ceiling, incumbent.cutoff)):
+                    return []
+                if lost > local:
+                    return [(bound, node)]
+                node = node.under(ceiling)
+        except NoPoint:
+            return []
+        return [(max(bound, child.bound), child) for child in halves(node, ceiling, self._effort)]
+
+    def _next_ceiling(self, node: Bounded, bound: Any) -> Any:
+        """Return a ceiling that keeps some times as many values as a bound that is already proved."""
+        count = int(np.count_nonzero(node.best <= as_float(bound))) - len(node.choices)
+        ceiling = max(node.ceiling(max(_FIRST_COUNT, _GROWTH * count)), bound)
+        return max(math.floor(ceiling), math.ceil(bound)) if self._incumbent.whole and ceiling < math.inf else ceiling
+
+    def _search(self, node: Bounded, ceiling: Any) -> float:
+        """Search with ever more labels, and return a bound on the points under the ceiling that were passed over."""
+        lost = -math.inf
+        for width in _WIDTHS:
+            try:
+                node = node.under(ceiling)
+                lost = max(lost, Labels(node, ceiling, self._effort).search(ceiling, width, self._incumbent))
+            except NoPoint:
+                return math.inf  # which says nothing about the points above this ceiling
+            if lost > (ceiling := min(ceiling, self._incumbent.cutoff)):
+                break
+        return lost
+
+
+def _few(node: Bounded, ceiling: Any) -> bool:
+    """Tell by a Chernoff bound whether the gap holds so few points that labels do better than a split."""
+    choices = node.choices
+    if choices.sizes.max() == 1:
+        return True
+    shares = node.excess / max(as_float(ceiling) - node.bound, node.excess.max(), 1e-300)
+    rates = np.array([1.0, 2, 4, 8, 16, 32])
+    counts = np.log(np.add.reduceat(np.exp(-shares[:, None] * rates), choices.starts[:-1])).sum(axis=0) + rates
+    return bool(counts.min() <= _LOG_POINTS)

@@ -1,0 +1,73 @@
+"""How much time and work a question may take."""
+
+import math
+import numbers
+import time
+
+from ..basics import limits
+from ..basics.errors import InputError, OutOfTime, OverBudget
+from . import progress
+
+WORK_PER_SECOND = 20_000_000  # a unit of work is about one step of a Python loop, or fifty additions in numpy
+
+
+class Effort:
+    """A deadline, a budget of work, and whether CP-SAT may search.
+
+    Work is counted from the input, so what a budget allows is the same on every machine.
+    """
+
+    def __init__(self, seconds: float | None = None, *, work: float = math.inf, search: bool = True) -> None:
+        if seconds is not None and (
+            isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not float(seconds) >= 0
+        ):
+            raise InputError(f"time_limit must be a number of seconds, 0 or more, not {seconds!r}")
+        self._end = math.inf if seconds is None else time.monotonic() + float(seconds)
+        self._payer: Effort | None = None
+        self.work = work
+        self.search = search
+
+    def quick(self) -> "Effort":
+        """Return an effort with this deadline, no search, and a fresh budget of about a second."""
+        return Effort(self.left, work=limits.QUICK_WORK, search=False)
+
+    def without_search(self) -> "Effort":
+        return Effort(self.left, work=min(self.work, limits.QUICK_WORK), search=False)
+
+    def within(self, seconds: float) -> "Effort":
+        return Effort(min(self.left, seconds), work=self.work, search=self.search)
+
+    def budgeted(self, work: float) -> "Effort":
+        """Return an effort that may spend so much of this one's budget."""
+        share = Effort(self.left, work=min(self.work, work), search=self.search)
+        share._payer = self
+        return share
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self._end - time.monotonic())
+
+    @property
+    def expired(self) -> bool:
+        """Whether time is up. Every long loop asks, so this is also the beat of the progress line."""
+        now = time.monotonic()
+        progress.tick(now)
+        return now >= self._end
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTime
+
+    def spend(self, work: float) -> bool:
+        """Take ``work`` from the budget if that much is left."""
+        if work > self.work:
+            return False
+        if self.work < math.inf:
+            self.work -= work
+        return self._payer is None or self._payer.spend(work)
+
+    def charge(self, work: float) -> None:
+        """Pay for the next step, or raise ``OutOfTime`` or ``OverBudget``."""
+        self.check()
+        if not self.spend(work):
+            raise OverBudget

@@ -1,0 +1,1 @@
+"""Saying why a system has no point."""

@@ -1,0 +1,1 @@
+"""One plain sum: the problem of Haddad (1989)."""

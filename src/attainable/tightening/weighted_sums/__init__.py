@@ -1,0 +1,1 @@
+"""Sums with weights, steps or gaps, by the sets of their partial sums."""

@@ -1,0 +1,113 @@
+"""Nested sums with weights, steps or gaps: sets of sums go up the trees, and what the parent allows comes down."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...basics import integer_sets, limits
+from ...basics.errors import NoPoint
+from ...basics.integer_sets import Domain
+from ...basics.integers import Array, pack
+from ...structure.effort import Effort
+from ...structure.forest import Forest
+from ...structure.parts import Part
+from . import bit_sets
+from .partial_sums import Terms
+
+
+@dataclass(frozen=True)
+class _Trees:
+    """Items are the variables and then the rows. Item j adds ``lows[j] + weight * y`` to its row, for y in ``sets[j]``.
+
+    A row's own ``terms`` add up to its y plus ``skipped[row]``.
+    """
+
+    forest: Forest
+    children: list[list[int]]
+    lows: list[int]
+    sets: list[Domain]
+    terms: dict[int, Terms]
+    skipped: dict[int, int]
+
+    def values(self) -> list[Domain]:
+        """Return the attainable values of the variables and then of the rows."""
+        return self._downward(lambda terms, wanted: map(integer_sets.from_sorted, terms.values(wanted)))
+
+    def point(self) -> Array:
+        """Return a value for each variable."""
+        sets = self._downward(lambda terms, wanted: (Domain([y]) for y in terms.point(wanted)))
+        return pack(integer_sets.ends(values)[0] for values in sets[: len(self.forest.system)])
+
+    def _downward(self, share: Callable[[Terms, int], Iterable[Domain]]) -> list[Domain]:
+        forest, sets, size = self.forest, list(self.sets), len(self.forest.system)
+        for row in forest.order:
+            wanted = bit_sets.from_values(integer_sets.to_array(sets[size + row]) + self.skipped[row])
+            for child, values in zip(self.children[row], share(self.terms[row], wanted), strict=True):
+                sets[child] = values
+        factors = [*forest.weights.tolist(), *forest.scale.tolist()]
+        return [
+            integer_sets.stretched(
+                values if j < size else integer_sets.shrunk(values, 0, abs(factor)),
+                low // factor,
+                factor // abs(factor),
+            )
+            for j, (values, low, factor) in enumerate(zip(sets, self.lows, factors, strict=True))
+        ]
+
+
+def tree_sets(part: Part, effort: Effort) -> list[Domain] | None:
+    """Return the attainable values of a part, if it is several nested sums and their sets are not too large."""
+    if not isinstance(part.shape, Forest) or (trees := _upward(part.shape, effort)) is None:
+        return None
+    sets, subtotals = trees.values(), part.subtotals
+    return [
+        integer_sets.stretched(sets[j], shift, 1)
+        for j, shift in zip(subtotals.source.tolist(), subtotals.shift.tolist(), strict=True)
+    ]
+
+
+def tree_point(part: Part, effort: Effort) -> Array | None:
+    """Return a point of a part, where ``tree_sets`` applies."""
+    if not isinstance(part.shape, Forest) or (trees := _upward(part.shape, effort)) is None:
+        return None
+    return part.subtotals.restore_points(trees.point())
+
+
+def _upward(forest: Forest, effort: Effort) -> _Trees | None:
+    system, size = forest.system, len(forest.system)
+    if (
+        len(system.rows) < 2
+        or not system.rows.sizes.all()
+        or system.lower.dtype == object
+        or not effort.spend(200 * size)
+    ):
+        return None
+    children: list[list[int]] = [[] for _ in range(len(system.rows) + 1)]
+    for item, row in enumerate([*forest.home.tolist(), *forest.parent.tolist()]):
+        children[row].append(item)
+    weights = np.abs(forest.weights).tolist() + [1] * len(system.rows)
+    lows = forest.leaf_ranges()[0].tolist() + [0] * len(system.rows)
+    sets = [
+        integer_sets.stretched(system.domain(i), -lows[i] // weights[i], sign)
+        for i, sign in enumerate(np.sign(forest.weights).tolist())
+    ] + [Domain()] * len(system.rows)
+    trees = _Trees(forest, children, lows, sets, {}, {})
+    least, most = (ends.tolist() for ends in forest.node_ranges())
+    room = limits.DOMAIN_PIECES
+    for row in reversed(forest.order):
+        below = children[row]
+        trees.terms[row] = terms = Terms([weights[j] for j in below], [sets[j] for j in below], effort)
+        base = sum(lows[j] for j in below)
+        length, first = max(0, most[row] - base + 1), max(0, least[row] - base)
+        # Each sum that is kept takes a word in an array, where a partial sum takes a bit.
+        if not terms.pay(length + 64 * max(0, length - first)):
+            return None
+        sums = np.flatnonzero(bit_sets.multiples(terms.added(1, range(len(below)), length) >> first, 1))
+        if not len(sums):
+            raise NoPoint
+        if (room := room - integer_sets.piece_count(sums)) < 0:
+            return None
+        trees.skipped[row] = first + int(sums[0])
+        lows[size + row], sets[size + row] = base + trees.skipped[row], integer_sets.from_sorted(sums - sums[0])
+    return trees
