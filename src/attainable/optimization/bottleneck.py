@@ -16,12 +16,12 @@ from ..tightening.methods import attainable_box, find_point
 from .candidate import any_point
 from .convex.thresholds import advance, middles
 from .costs.arithmetic import allowance, finite
-from .costs.cost_table import WIDE, Cost, Listing, check_size
+from .costs.cost_table import WIDE, Cost, CostTable, check_size
 from .costs.costed_system import finite_cost
 from .costs.curvature import Contradiction, check_monotone
 from .costs.evaluation import Costs, allowed
 from .costs.spot_checks import Lattice
-from .preparation import Start
+from .preparation import StartingBox
 
 _METHOD = "threshold search"
 _GRACE_SECONDS = 0.2
@@ -32,14 +32,14 @@ class _Listed:
 
     trusted, method = True, _METHOD
 
-    def __init__(self, system: System, listing: Listing) -> None:
-        self._system, self._listing = system, listing
-        self.cost: Cost = listing
-        self.floor = plain(listing.extremes(np.minimum).max())
-        self._levels = np.sort(listing.costs[listing.costs >= self.floor])
+    def __init__(self, system: System, table: CostTable) -> None:
+        self._system, self._table = system, table
+        self.cost: Cost = table
+        self.floor = plain(table.extremes(np.minimum).max())
+        self._levels = np.sort(table.costs[table.costs >= self.floor])
 
     def under(self, threshold: Any) -> System:
-        return self._listing.only(self._listing.costs <= threshold).confine(self._system)
+        return self._table.only(self._table.costs <= threshold).confine(self._system)
 
     def between(self, failed: Any, met: Any) -> Any:
         """Return a cost strictly between these that about halves what is left, or None."""
@@ -96,7 +96,7 @@ class _Monotone:
 Levels = _Listed | _Monotone
 
 
-def levels_of(start: Start, costs: Costs, monotone: bool, sign: int) -> Levels:
+def levels_of(start: StartingBox, costs: Costs, monotone: bool, sign: int) -> Levels:
     system, size = start.system, len(costs.names)
     visible = system.first_variables(size)
     many = exact_sum(visible.sizes()) > (WIDE if monotone else limits.COST_VALUES)
@@ -108,10 +108,10 @@ def levels_of(start: Start, costs: Costs, monotone: bool, sign: int) -> Levels:
         except Contradiction:
             if monotone:
                 raise
-    listing = costs.listing(visible)
+    table = costs.table(visible)
     if monotone:
-        check_monotone(listing, costs.names)
-    return _Listed(system, allowed(listing, sign))
+        check_monotone(table, costs.names)
+    return _Listed(system, allowed(table, sign))
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ def solve_bottleneck(levels: Levels, size: int, effort: Effort) -> Worst:
     return Worst(point, worst(point), bound if levels.trusted else -math.inf)
 
 
-def bottleneck_ranges(start: Start, levels: Levels, size: int, within: Any, effort: Effort) -> Box:
+def bottleneck_ranges(start: StartingBox, levels: Levels, size: int, within: Any, effort: Effort) -> Box:
     if not levels.trusted:
         check_size(exact_sum(start.system.first_variables(size).sizes()))
     worst = solve_bottleneck(levels, size, effort)

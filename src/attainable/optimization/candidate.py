@@ -13,7 +13,7 @@ GRACE_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
-class Found:
+class Candidate:
     """A point, and by how much at most its cost exceeds the optimum; None once it is proved optimal."""
 
     point: Array
@@ -28,3 +28,6 @@ def any_point(system: System) -> Array:
 
 def joined(methods: Iterable[str]) -> str:
     return " + ".join(dict.fromkeys(methods)) or "a single point"
+
+
+Found = Candidate

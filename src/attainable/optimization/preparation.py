@@ -42,7 +42,7 @@ class Names(Sequence[str]):
 
 
 @dataclass(frozen=True)
-class Start:
+class StartingBox:
     """A finite, snapped system, with its ``forest`` if it is plain nested sums.
 
     ``ask_all`` tells that a cost function has forbidden values between allowed ones, so no shape can be relied on.
@@ -53,7 +53,7 @@ class Start:
     ask_all: bool = False
 
 
-def _starting(problem: Problem, effort: Effort) -> Start:
+def _starting(problem: Problem, effort: Effort) -> StartingBox:
     """Narrow the bounds as far as costs next to nothing: exactly on nested sums, else by propagation."""
     system, rows = system_of(problem), system_of(problem).rows
     if system.is_one_sum and (ends := one_sum_bounds(system.lower, system.upper, rows.lower.item(), rows.upper.item())):
@@ -61,7 +61,7 @@ def _starting(problem: Problem, effort: Effort) -> Start:
         root, ones = np.zeros(size, dtype=np.int64), np.ones(size + 1, dtype=np.int64)
         least, most = max(rows.lower.item(), exact_sum(ends[0])), min(rows.upper.item(), exact_sum(ends[1]))
         finite = replace(system, rows=replace(rows, lower=pack([least]), upper=pack([most])))
-        return Start(system, Forest(finite, ones[:1], root, [0], ones[1:], ones[:1]))
+        return StartingBox(system, Forest(finite, ones[:1], root, [0], ones[1:], ones[:1]))
     system = finite_system(problem, effort)
     if forest := as_plain_forest(system):
         # The tree gives the rows finite bounds too, which spares the passes over every entry that ``computable`` makes.
@@ -70,11 +70,11 @@ def _starting(problem: Problem, effort: Effort) -> Start:
         lower, upper = nested_ranges(replace(forest, system=box))
         rows = replace(system.rows, lower=lower[size:], upper=upper[size:])
         system = system.within(pack(lower[:size]), pack(upper[:size]))
-        return Start(system, replace(forest, system=replace(system, rows=rows)))
-    return Start(propagate(system))
+        return StartingBox(system, replace(forest, system=replace(system, rows=rows)))
+    return StartingBox(propagate(system))
 
 
-def from_attainable(problem: Problem, effort: Effort, method: Callable[[Start], Result]) -> Result:
+def from_attainable(problem: Problem, effort: Effort, method: Callable[[StartingBox], Result]) -> Result:
     """Run a method, and run it again on exact domains if it stumbles over values that no point has."""
     with explaining(problem, effort):
         start = _starting(problem, effort)
@@ -88,14 +88,14 @@ def from_attainable(problem: Problem, effort: Effort, method: Callable[[Start], 
                 if start.forest:
                     raise
             box = attainable_box(start.system, effort.quick())
-            start = Start(start.system.within(box.lower, box.upper).snapped())
+            start = StartingBox(start.system.within(box.lower, box.upper).snapped())
             with contextlib.suppress(NoCost):
                 return _attempt(method, start)
             exact = replace(start.system, values=dict(enumerate(value_sets(start.system, effort))))
-            return _attempt(method, Start(exact.snapped()))
+            return _attempt(method, StartingBox(exact.snapped()))
 
 
-def _attempt(method: Callable[[Start], Result], start: Start) -> Result:
+def _attempt(method: Callable[[StartingBox], Result], start: StartingBox) -> Result:
     try:
         return method(start)
     except Hole:

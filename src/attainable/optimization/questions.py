@@ -21,14 +21,14 @@ from ..structure.effort import Effort
 from ..tightening.box import Box
 from . import bottleneck
 from .costs.arithmetic import allowance, total
-from .costs.costed_system import Priced, price
+from .costs.costed_system import CostedSystem, price
 from .costs.evaluation import Costs
 from .exhaustive import distribution
 from .exhaustive.scanning import Scan
 from .methods import solve_separable
 from .near_optimal.range_methods import separable_ranges
 from .objectives import Bottleneck, Linear, Separable
-from .preparation import Names, Start, from_attainable
+from .preparation import Names, StartingBox, from_attainable
 
 Objective: TypeAlias = Linear | Separable | Bottleneck | Callable[[Array], Any]
 _FARTHEST = 10**300  # stands for an infinite distance, and can be compared with floats and integers alike
@@ -93,13 +93,13 @@ def near_optimal(
     within = min(plain(within), _FARTHEST)
     costs, size = _costs(problem, objective), len(problem)
 
-    def ranges(start: Start) -> Box:
+    def ranges(start: StartingBox) -> Box:
         if costs is None:
             return _enumerated_ranges(start, _scan(problem, start, objective, sign, effort), within)
         if isinstance(objective, Bottleneck):
             levels = bottleneck.levels_of(start, costs, objective.monotone, sign)
             return bottleneck.bottleneck_ranges(start, levels, size, within, effort)
-        return separable_ranges(_priced(start, costs, objective, sign), within, effort)
+        return separable_ranges(_costed(start, costs, objective, sign), within, effort)
 
     box = from_attainable(problem, effort, ranges)
     return Bounds(pack(box.lower[:size]), pack(box.upper[:size]), box.exact[:size], box.method, given_names(problem))
@@ -118,7 +118,7 @@ def _optimum(problem: Problem, objective: Any, sign: int, effort: Effort, worker
         bound, status = (value, Status.OPTIMAL) if bound is None else (bound, Status.FEASIBLE)
         return Solution(tuple(point[:size].tolist()), value, bound, status, method, None, given_names(problem))
 
-    def solve(start: Start) -> Solution:
+    def solve(start: StartingBox) -> Solution:
         if costs is None:
             tally = distribution.search(_scan(problem, start, objective, sign, effort), executor, workers)
             assert tally.best is not None
@@ -130,7 +130,7 @@ def _optimum(problem: Problem, objective: Any, sign: int, effort: Effort, worker
             terms = costs.terms(worst.point)
             bound = None if worst.bound >= worst.cost else sign * worst.bound
             return solution(worst.point, plain(terms.max() if sign > 0 else terms.min()), bound, levels.method)
-        found = solve_separable(_priced(start, costs, objective, sign), effort, workers, start.forest)
+        found = solve_separable(_costed(start, costs, objective, sign), effort, workers, start.forest)
         value = total(costs.terms(found.point))
         return solution(found.point, value, value - sign * found.gap if found.gap else None, found.method)
 
@@ -152,17 +152,17 @@ def _costs(problem: Problem, objective: Any) -> Costs | None:
     return None
 
 
-def _priced(start: Start, costs: Costs, objective: Any, sign: int) -> Priced:
+def _costed(start: StartingBox, costs: Costs, objective: Any, sign: int) -> CostedSystem:
     return price(start.system, costs, getattr(objective, "curvature", None), sign, ask_all=start.ask_all)
 
 
-def _scan(problem: Problem, start: Start, function: Any, sign: int, effort: Effort) -> Scan:
+def _scan(problem: Problem, start: StartingBox, function: Any, sign: int, effort: Effort) -> Scan:
     if effort.left == math.inf:
         distribution.check_count(problem, start.system)
     return Scan(problem, function, sign, time.time() + effort.left)
 
 
-def _enumerated_ranges(start: Start, scan: Scan, within: Any) -> Box:
+def _enumerated_ranges(start: StartingBox, scan: Scan, within: Any) -> Box:
     tally = distribution.search(scan, None, None)
     if tally.complete and tally.best:
         cost = tally.best[0]

@@ -18,10 +18,10 @@ from ...basics.integers import Array, exact_sum, runs
 from ...structure.effort import Effort
 from ...structure.rows import Rows
 from ...structure.system import System
-from ..candidate import Found
+from ..candidate import Candidate
 from ..costs.arithmetic import TOLERANCE, allowance, is_float, total
 from ..costs.cost_table import WIDE
-from ..costs.costed_system import Priced, rise
+from ..costs.costed_system import CostedSystem, rise
 from .thresholds import advance
 
 _STEPS = 4  # of the grid on each side of the last solution
@@ -35,31 +35,35 @@ class NoWindows(Exception):
     """The linear programme was not solved."""
 
 
-def is_wide_convex(priced: Priced) -> bool:
-    system = priced.system
-    smooth = priced.convex and priced.slopes is None and not system.values and system.lower.dtype != object
+def is_wide_convex(costed: CostedSystem) -> bool:
+    system = costed.system
+    smooth = costed.convex and costed.slopes is None and not system.values and system.lower.dtype != object
     return smooth and len(system.rows) > 0 and exact_sum(system.sizes()) > WIDE
 
 
-def solve_in_windows(priced: Priced, solve: Callable[[Priced, Effort], Found], effort: Effort) -> Found:
+def solve_in_windows(
+    costed: CostedSystem, solve: Callable[[CostedSystem, Effort], Candidate], effort: Effort
+) -> Candidate:
     """Find a good point near the optimum over the reals, and then the best in the windows that its cost allows."""
-    windows = Windows(priced, effort)
+    windows = Windows(costed, effort)
 
-    def solve_within(box: System, share: Effort) -> Found:
-        return solve(replace(priced, system=box, convex=False), share)  # not as convex, or it would come back here
+    def solve_within(box: System, share: Effort) -> Candidate:
+        return solve(replace(costed, system=box, convex=False), share)  # not as convex, or it would come back here
 
-    first = _first_point(windows, priced.system, solve_within, effort)
-    terms, gap, box = priced.terms(first.point), windows.gap(first.point), windows.holding(first.point, 0)
+    first = _first_point(windows, costed.system, solve_within, effort)
+    terms, gap, box = costed.terms(first.point), windows.gap(first.point), windows.holding(first.point, 0)
     precise = gap <= TOLERANCE * float(np.abs(terms).sum()) if is_float(terms) else gap < 1
     if not precise or (first.gap is None and exact_sum(box.sizes()) <= WIDE):
         with contextlib.suppress(LimitError):
             better = solve_within(box, effort.within(_FIRST_SECONDS) if precise else effort)
-            if better.gap is None or total(priced.terms(better.point)) < total(terms):
+            if better.gap is None or total(costed.terms(better.point)) < total(terms):
                 return replace(better, gap=None) if precise else better
-    return Found(first.point, first.method, None if precise else gap if is_float(terms) else math.floor(gap))
+    return Candidate(first.point, first.method, None if precise else gap if is_float(terms) else math.floor(gap))
 
 
-def _first_point(windows: "Windows", system: System, solve: Callable[[System, Effort], Found], effort: Effort) -> Found:
+def _first_point(
+    windows: "Windows", system: System, solve: Callable[[System, Effort], Candidate], effort: Effort
+) -> Candidate:
     radius, seconds = _FIRST_RADIUS, _FIRST_SECONDS
     while True:
         box = windows.around_relaxed(radius)
@@ -77,13 +81,13 @@ def _first_point(windows: "Windows", system: System, solve: Callable[[System, Ef
 class Windows:
     """The windows of a reduced system. Raises ``NoWindows``."""
 
-    def __init__(self, priced: Priced, effort: Effort) -> None:
-        self._priced, system, rows = priced, priced.system, priced.system.rows
+    def __init__(self, costed: CostedSystem, effort: Effort) -> None:
+        self._costed, system, rows = costed, costed.system, costed.system.rows
         self._everyone = np.arange(len(system))
-        self._centre, self._multipliers = _relaxed(priced, effort)
+        self._centre, self._multipliers = _relaxed(costed, effort)
         shares = rows.spread(self._multipliers) * rows.weights
         self._prices = np.bincount(rows.columns, shares, len(system))
-        marginal, tie = priced.marginals(), np.array(len(system))
+        marginal, tie = costed.marginals(), np.array(len(system))
         self._cheapest = advance(
             lambda i, v: marginal(i, v).astype(np.float64),
             self._everyone,
@@ -95,21 +99,21 @@ class Windows:
         self._rounding = _ROUNDING * (len(rows) + 4) * float(np.abs(shares) @ system.upper[rows.columns])
 
     def around_relaxed(self, radius: int) -> System:
-        system = self._priced.system
+        system = self._costed.system
         return system.within(
             np.maximum(system.lower, self._centre - radius), np.minimum(system.upper, self._centre + radius)
         )
 
     def gap(self, point: Array) -> float:
         """Return by how much at most a feasible point's cost exceeds the optimum."""
-        rows = self._priced.system.rows
+        rows = self._costed.system.rows
         unused = rows.sums(point) - np.where(self._multipliers > 0, rows.lower, rows.upper)
         gap = max(0.0, float(self._regrets(self._everyone, point).sum() + self._multipliers @ unused))
-        return gap * (1 + 1e-9) + self._rounding + float(allowance(self._priced.terms(point), 0))
+        return gap * (1 + 1e-9) + self._rounding + float(allowance(self._costed.terms(point), 0))
 
     def holding(self, point: Array, spare: Any) -> System:
         """Return a box with every feasible point that costs at most ``spare`` more than this one."""
-        system, start = self._priced.system, self._cheapest
+        system, start = self._costed.system, self._cheapest
         limit, tie = np.array(self.gap(point) + float(spare) * (1 + 1e-9)), np.array(len(point))
 
         def reach(side: int, room: Array) -> Array:
@@ -123,20 +127,20 @@ class Windows:
 
     def _regrets(self, variables: Array, values: Array) -> Array:
         start = self._cheapest[variables]
-        own = rise(self._priced.cost, variables, start, values).astype(np.float64)
+        own = rise(self._costed.cost, variables, start, values).astype(np.float64)
         return np.asarray(own - self._prices[variables] * (values - start))
 
 
-def _relaxed(priced: Priced, effort: Effort) -> tuple[Array, Array]:
+def _relaxed(costed: CostedSystem, effort: Effort) -> tuple[Array, Array]:
     """Return a point near the optimum over the reals, and the multipliers of the rows there."""
-    system = priced.system
+    system = costed.system
     centre, step = system.upper // 2, int(system.upper.max()) // (2 * _STEPS) + 2
     multipliers, stays = None, 0
     while step:
         effort.check()
         lower = np.maximum(system.lower, centre - _STEPS * step)
         upper = np.minimum(system.upper, centre + _STEPS * step)
-        if (found := _on_grid(priced, lower, upper, step, effort)) is None:
+        if (found := _on_grid(costed, lower, upper, step, effort)) is None:
             break
         centre, multipliers, blurred = found
         if blurred:
@@ -149,15 +153,17 @@ def _relaxed(priced: Priced, effort: Effort) -> tuple[Array, Array]:
     return centre, multipliers
 
 
-def _on_grid(priced: Priced, lower: Array, upper: Array, step: int, effort: Effort) -> tuple[Array, Array, bool] | None:
+def _on_grid(
+    costed: CostedSystem, lower: Array, upper: Array, step: int, effort: Effort
+) -> tuple[Array, Array, bool] | None:
     """Solve with the cost taken as straight between the points of a grid. Also tell if floats allow no finer one."""
     from ...backend.relaxation import solve_relaxation
 
-    rows, counts = priced.system.rows, -((lower - upper) // step)
+    rows, counts = costed.system.rows, -((lower - upper) // step)
     owners = np.repeat(np.arange(len(lower)), counts)
     starts = lower[owners] + step * runs(0 * counts, counts)
     lengths = np.minimum(upper[owners] - starts, step)
-    rises = rise(priced.cost, owners, starts, starts + lengths)
+    rises = rise(costed.cost, owners, starts, starts + lengths)
     slopes = rises.astype(np.float64) / lengths
     firsts, repeats, base = np.cumsum(counts) - counts, counts[rows.columns], rows.sums(lower)
     wide = Rows(
@@ -172,5 +178,5 @@ def _on_grid(priced: Priced, lower: Array, upper: Array, step: int, effort: Effo
         return None
     moved = np.rint(np.bincount(owners, found[0], len(lower)) * step).astype(np.int64)
     bends = np.diff(slopes)[owners[1:] == owners[:-1]].sum() * step
-    blurred = is_float(rises) and bends < allowance(priced.terms(lower), 0)
+    blurred = is_float(rises) and bends < allowance(costed.terms(lower), 0)
     return np.clip(lower + moved, lower, upper), found[1] * scale, bool(blurred)

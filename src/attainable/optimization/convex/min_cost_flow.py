@@ -11,9 +11,9 @@ from ...structure.network import Network, as_network
 from ...structure.parts import Part
 from ...structure.subtotals import Subtotals
 from ...structure.system import System
-from ..candidate import Found
+from ..candidate import Candidate
 from ..costs.arithmetic import is_float, total, whole_multiples
-from ..costs.costed_system import Priced, rise
+from ..costs.costed_system import CostedSystem, rise
 from .flow_ties import greatest_tied
 
 _METHOD = "min-cost flow"
@@ -31,32 +31,34 @@ def network_of(part: Part) -> tuple[Network, Subtotals] | None:
     return None
 
 
-def solve_network(network: Network, form: Subtotals, priced: Priced, effort: Effort, *, any_tie: bool = False) -> Found:
+def solve_network(
+    network: Network, form: Subtotals, costed: CostedSystem, effort: Effort, *, any_tie: bool = False
+) -> Candidate:
     """Minimise a convex cost. Steps halve from the widest range down to 1, where a local optimum is the optimum."""
-    network = _confined(network, form, priced.system)
+    network = _confined(network, form, costed.system)
     lower, upper = network.arc_ranges()
-    slopes = np.zeros(len(lower), dtype=np.int64 if priced.slopes is None else priced.slopes.dtype)
-    if priced.slopes is not None:
-        slopes[form.source] = priced.slopes
+    slopes = np.zeros(len(lower), dtype=np.int64 if costed.slopes is None else costed.slopes.dtype)
+    if costed.slopes is not None:
+        slopes[form.source] = costed.slopes
     slopes = _whole(network, slopes)
     flow = _cheapest(network, np.arange(len(lower)), lower, upper, slopes)
-    if priced.slopes is not None:
+    if costed.slopes is not None:
         flow = flow if any_tie else greatest_tied(network, slopes, flow, form.source, effort)
-        return Found(form.restore(flow), _METHOD)
-    widths = priced.system.upper - priced.system.lower
+        return Candidate(form.restore(flow), _METHOD)
+    widths = costed.system.upper - costed.system.lower
     segments = magnitude(widths) if exact_sum(widths) <= _ALL_SEGMENTS else _SEGMENTS
     step = 1 << (magnitude(widths) // (segments + 1)).bit_length()
     while step:
         if effort.expired:
-            return Found(form.restore(flow), _METHOD, priced.gap_at(form.restore(flow)))
-        moves = _best_moves(network, form, priced, flow, step, segments)
+            return Candidate(form.restore(flow), _METHOD, costed.gap_at(form.restore(flow)))
+        moves = _best_moves(network, form, costed, flow, step, segments)
         moved = flow + moves.astype(flow.dtype) * step
-        gain = total(rise(priced.cost, np.arange(len(widths)), form.restore(moved), form.restore(flow)))
+        gain = total(rise(costed.cost, np.arange(len(widths)), form.restore(moved), form.restore(flow)))
         if gain > 0:
             flow = moved
         if gain <= 0 or magnitude(moves[form.source]) < segments:
             step //= 2
-    return Found(form.restore(flow), _METHOD)
+    return Candidate(form.restore(flow), _METHOD)
 
 
 def _confined(network: Network, form: Subtotals, box: System) -> Network:
@@ -71,7 +73,9 @@ def _confined(network: Network, form: Subtotals, box: System) -> Network:
     return replace(network, system=System(lower[:size], upper[:size], rows))
 
 
-def _best_moves(network: Network, form: Subtotals, priced: Priced, flow: Array, step: int, segments: int) -> Array:
+def _best_moves(
+    network: Network, form: Subtotals, costed: CostedSystem, flow: Array, step: int, segments: int
+) -> Array:
     """Return how many steps each arc moves in the cheapest circulation around ``flow``."""
     lower, upper = network.arc_ranges()
     reach = segments * len(flow)
@@ -80,7 +84,7 @@ def _best_moves(network: Network, form: Subtotals, priced: Priced, flow: Array, 
     behind, ahead = np.minimum(down[form.source], segments), np.minimum(up[form.source], segments)
     variables, places = np.repeat(np.arange(len(behind)), behind + ahead), runs(-behind, behind + ahead)
     starts = form.restore(flow)[variables] + places.astype(flow.dtype) * step
-    costs = rise(priced.cost, variables, starts, starts + step)
+    costs = rise(costed.cost, variables, starts, starts + step)
     arcs, back = np.concatenate([form.source[variables], free]), (places < 0).astype(np.int64)
     least, most = np.concatenate([-back, -down[free]]), np.concatenate([1 - back, up[free]])
     moves = np.zeros(len(flow), dtype=np.int64)

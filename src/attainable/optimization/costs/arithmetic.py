@@ -77,6 +77,13 @@ def signed(costs: Array, sign: int) -> Array:
     return -(roomy(costs) if costs.dtype == np.int64 else costs)
 
 
+def products(coefficients: Array, values: Array) -> Array:
+    if is_float(coefficients):
+        return coefficients * values.astype(np.float64)
+    dtype = dtype_for((magnitude(coefficients) + 1) * (magnitude(values) + 1))
+    return coefficients.astype(dtype, copy=False) * values.astype(dtype, copy=False)
+
+
 def total(costs: Array) -> Any:
     """Return the sum of finite costs as a Python number."""
     if not is_float(costs):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...basics import integer_sets, limits
 from ...basics.errors import LimitError, NoPoint
-from ...basics.integers import Array, assigned, exact_sum, offsets, runs
+from ...basics.integers import Array, assigned, dtype_for, exact_sum, magnitude, offsets, runs
 from ...structure.system import System
 
 Cost: TypeAlias = Callable[[Array, Array], Array]  # of variables and values, pair by pair
@@ -17,8 +17,11 @@ WIDE = 200_000  # more values than this are not listed where the shape of the co
 
 
 @dataclass(frozen=True)
-class Listing:
-    """Variable i has the increasing ``values[starts[i]:starts[i + 1]]``, at these ``costs``."""
+class CostTable:
+    """Variable i has the increasing ``values[starts[i]:starts[i + 1]]``, at these ``costs``.
+
+    Costs to minimise are all float64, or all exact integers: int64, or objects where one is larger. A sum may not fit.
+    """
 
     starts: Array
     values: Array
@@ -28,8 +31,15 @@ class Listing:
         return len(self.starts) - 1
 
     @cached_property
+    def sizes(self) -> Array:
+        return self.starts[1:] - self.starts[:-1]
+
+    @cached_property
     def owners(self) -> Array:
-        return np.repeat(np.arange(len(self)), np.diff(self.starts))
+        return np.arange(len(self)).repeat(self.sizes)
+
+    def entries(self, variable: int) -> slice:
+        return slice(self.starts[variable], self.starts[variable + 1])
 
     def find(self, variables: Array, values: Array) -> Array:
         """Return where each pair is listed, or -1."""
@@ -53,10 +63,10 @@ class Listing:
         """Return the costs of pairs that are listed."""
         return self.costs[self.find(variables, values)]
 
-    def only(self, keep: Array) -> "Listing":
+    def only(self, keep: Array) -> "CostTable":
         if keep.all():
             return self
-        return Listing(offsets(keep)[self.starts], self.values[keep], self.costs[keep])
+        return CostTable(offsets(keep)[self.starts], self.values[keep], self.costs[keep])
 
     def spans(self) -> tuple[Array, Array]:
         """Return each variable's first and last value."""
@@ -68,14 +78,14 @@ class Listing:
 
     def confine(self, system: System) -> System:
         """Return the system with only the listed values, which must be values of it, or raise ``NoPoint``."""
-        sizes = np.diff(self.starts)
+        sizes = self.sizes
         if not sizes.all():
             raise NoPoint
         lower, upper = self.spans()
         listed = slice(len(self))
         system = system.within(assigned(system.lower, listed, lower), assigned(system.upper, listed, upper))
         gaps = {
-            i: integer_sets.from_sorted(self.values[self.starts[i] : self.starts[i + 1]])
+            i: integer_sets.from_sorted(self.values[self.entries(i)])
             for i in np.flatnonzero(sizes < system.sizes()[listed]).tolist()
         }
         return replace(system, values={**system.values, **gaps}).snapped()
@@ -94,16 +104,20 @@ def check_size(size: int) -> None:
         )
 
 
-def list_costs(system: System, cost: Cost) -> Listing:
+def list_costs(system: System, cost: Cost) -> CostTable:
     """Ask the cost of every value of a finite, snapped system."""
     sizes = system.sizes()
     check_size(exact_sum(sizes))
     sizes = sizes.astype(np.int64)
     starts = offsets(sizes)
-    steps = runs(np.zeros_like(sizes), sizes)
+    dtype = dtype_for(magnitude(system.lower, system.upper))
+    steps = runs(np.zeros_like(sizes), sizes).astype(dtype, copy=False)
     if system.step is not None:
         steps = steps * np.repeat(system.step, sizes)
-    values = np.repeat(system.lower, sizes) + steps
+    values = np.repeat(system.lower.astype(dtype), sizes) + steps
     for i in system.values:
         values[starts[i] : starts[i + 1]] = integer_sets.to_array(system.domain(i))
-    return Listing(starts, values, cost(np.repeat(np.arange(len(system)), sizes), values))
+    return CostTable(starts, values, cost(np.repeat(np.arange(len(system)), sizes), values))
+
+
+Listing = CostTable

@@ -11,17 +11,17 @@ from ...structure.normal_form import Reduction
 from ...structure.parts import Part, Split, parts, recognise
 from ...structure.system import System
 from ..convex.thresholds import advance
-from .arithmetic import exact_if_whole, finite, is_float, roomy, signed, total
-from .cost_table import WIDE, Cost, Listing, list_costs
+from .arithmetic import exact_if_whole, finite, is_float, products, roomy, signed, total
+from .cost_table import WIDE, Cost, CostTable, list_costs
 from .curvature import bulges, check_curvature
-from .evaluation import Costs, allowed, products
+from .evaluation import Costs, allowed
 from .spot_checks import Hole, Lattice
 
 _PRECISE_BITS = 36  # a float difference smaller than its terms by more bits than this is mostly rounding
 
 
 @dataclass(frozen=True)
-class Priced:
+class CostedSystem:
     """``cost`` is finite on the values of ``system``, or raises ``Hole``. A linear cost has its ``slopes``."""
 
     system: System
@@ -34,7 +34,7 @@ class Priced:
     def terms(self, point: Array) -> Array:
         return self.cost(np.arange(len(point)), point)
 
-    def listing(self) -> Listing:
+    def table(self) -> CostTable:
         return list_costs(self.system, self.cost)
 
     def gap_at(self, point: Array) -> Any:
@@ -45,7 +45,7 @@ class Priced:
         elif self.convex and not system.values:
             cheapest = advance(self.marginals(), everyone, system.lower, system.upper, np.array(0), np.array(-1))
         else:
-            return total(self.terms(point)) - total(self.listing().extremes(np.minimum))
+            return total(self.terms(point)) - total(self.table().extremes(np.minimum))
         return max(0, total(rise(self.cost, everyone, cheapest, point)))
 
     def marginals(self) -> Cost:
@@ -75,7 +75,7 @@ class Priced:
             pending, spread = pending[blurred], 4 * spread[blurred] + 1
         return result
 
-    def pieces(self, reduction: Reduction, *, singly: bool) -> Iterator[tuple[Part, "Priced"]]:
+    def pieces(self, reduction: Reduction, *, singly: bool) -> Iterator[tuple[Part, "CostedSystem"]]:
         """Yield the independent parts of the reduced system; plain nested ones stay together unless ``singly``."""
         system = reduction.system
         if len(system):
@@ -83,12 +83,12 @@ class Priced:
                 chosen = reduction.free[part.variables]
                 yield part, self._moved(part.system, chosen, reduction.offset[chosen], reduction.stride[part.variables])
 
-    def _moved(self, system: System, chosen: Array, offset: Array, stride: Array) -> "Priced":
-        if self.slopes is not None:
-            return linear(system, products(self.slopes[chosen], stride))
-        return Priced(
-            system, lambda i, y: self.cost(chosen[i], offset[i] + stride[i] * y), self.convex, listed=self.listed
-        )
+    def _moved(self, system: System, chosen: Array, offset: Array, stride: Array) -> "CostedSystem":
+        def cost(variables: Array, steps: Array) -> Array:
+            return self.cost(chosen[variables], offset[variables] + stride[variables] * steps)
+
+        slopes = None if self.slopes is None else products(self.slopes[chosen], stride)
+        return CostedSystem(system, cost, self.convex, slopes, listed=self.listed)
 
 
 def rise(cost: Cost, variables: Array, start: Array, end: Array) -> Array:
@@ -103,8 +103,8 @@ def _blunted(marginals: Array) -> Array:
     return np.asarray(np.ldexp(np.rint(fractions * 2**_PRECISE_BITS), exponents - _PRECISE_BITS))
 
 
-def linear(system: System, slopes: Array) -> Priced:
-    return Priced(system, lambda variables, values: products(slopes[variables], values), True, slopes)
+def linear(system: System, slopes: Array) -> CostedSystem:
+    return CostedSystem(system, lambda variables, values: products(slopes[variables], values), True, slopes)
 
 
 def padded(cost: Cost, size: int) -> Cost:
@@ -120,7 +120,7 @@ def padded(cost: Cost, size: int) -> Cost:
     return extended
 
 
-def price(system: System, costs: Costs, curvature: str | None, sign: int, *, ask_all: bool) -> Priced:
+def price(system: System, costs: Costs, curvature: str | None, sign: int, *, ask_all: bool) -> CostedSystem:
     """Return the system without its forbidden values, and ``sign`` times the cost."""
     size = len(costs.names)
     if costs.coefficients is not None:
@@ -137,14 +137,14 @@ def price(system: System, costs: Costs, curvature: str | None, sign: int, *, ask
             raise Hole
         system, cost = lattice.system, finite_cost(costs, sign)
         if size == len(system) and is_float(spots.costs):
-            return Priced(system, cost, True, quick_marginal=_float_marginal(costs, sign))
+            return CostedSystem(system, cost, True, quick_marginal=_float_marginal(costs, sign))
     else:
-        listing = costs.listing(visible)
-        check_curvature(listing, curvature, costs.names)
-        cost = listing = allowed(listing, sign)
+        table = costs.table(visible)
+        check_curvature(table, curvature, costs.names)
+        cost = table = allowed(table, sign)
         listed = True
-        system, convex = listing.confine(system), convex or not len(bulges(listing, 0))
-    return Priced(system, cost if size == len(system) else padded(cost, size), convex, listed=listed)
+        system, convex = table.confine(system), convex or not len(bulges(table, 0))
+    return CostedSystem(system, cost if size == len(system) else padded(cost, size), convex, listed=listed)
 
 
 def _float_marginal(costs: Costs, sign: int) -> Cost:

@@ -11,10 +11,10 @@ from ...basics import integer_sets
 from ...basics.display import number
 from ...basics.errors import InputError, NoPoint
 from ...basics.integer_sets import Domain
-from ...basics.integers import Array, dtype_for, frozen, magnitude, offsets, pack
+from ...basics.integers import Array, frozen, magnitude, offsets, pack
 from ...structure.system import System
 from ..objectives import Bottleneck, Linear, Separable
-from .arithmetic import amounts, exact_if_whole, finite, is_float, signed
+from .arithmetic import amounts, exact_if_whole, finite, is_float, products, signed
 from .cost_table import Listing, check_size, list_costs
 from .curvature import check_curvature
 from .table_input import read_coefficients, read_tables
@@ -108,7 +108,7 @@ class Costs:
                 return rises if np.isfinite(rises).all() else None
         return None
 
-    def listing(self, system: System) -> Listing:
+    def table(self, system: System) -> Listing:
         if self.tables is not None:
             self.terms(system.upper)  # a table that is too short is the likelier fault than too many values
         return list_costs(system, self)
@@ -126,20 +126,13 @@ def checked(result: Any, size: int, what: Callable[[int], str], rule: str) -> Ar
     return amounts(result, what)
 
 
-def products(coefficients: Array, values: Array) -> Array:
-    if is_float(coefficients):
-        return coefficients * values.astype(np.float64)
-    dtype = dtype_for((magnitude(coefficients) + 1) * (magnitude(values) + 1))
-    return coefficients.astype(dtype, copy=False) * values.astype(dtype, copy=False)
-
-
-def allowed(listing: Listing, sign: int) -> Listing:
+def allowed(table: Listing, sign: int) -> Listing:
     """Return the values of finite cost, with the costs to minimise, or raise ``NoPoint``."""
-    listing = listing.only(finite(listing.costs))
-    if not np.diff(listing.starts).all():
+    table = table.only(finite(table.costs))
+    if not np.diff(table.starts).all():
         raise NoPoint
-    costs = exact_if_whole(listing.costs) if is_float(listing.costs) else pack(listing.costs)
-    return replace(listing, costs=signed(costs, sign))
+    costs = exact_if_whole(table.costs) if is_float(table.costs) else pack(table.costs)
+    return replace(table, costs=signed(costs, sign))
 
 
 @dataclass(frozen=True)
@@ -153,12 +146,16 @@ class CostTable:
     costs: list[Array]
 
     @classmethod
-    def of(cls, listing: Listing) -> "CostTable":
-        cuts = listing.starts[1:]
-        return cls(np.split(listing.values, cuts)[:-1], np.split(listing.costs, cuts)[:-1])
+    def of(cls, table: Listing) -> "CostTable":
+        cuts = table.starts[1:]
+        return cls(np.split(table.values, cuts)[:-1], np.split(table.costs, cuts)[:-1])
 
 
 def tabulate(objective: Linear | Separable, domains: Sequence[Domain], names: Sequence[str], sign: int) -> CostTable:
+    return CostTable.of(table_of(objective, domains, names, sign))
+
+
+def table_of(objective: Linear | Separable, domains: Sequence[Domain], names: Sequence[str], sign: int) -> Listing:
     """Return ``sign`` times the cost of each value that is not forbidden. Whole floats become integers.
 
     Raises ``NoPoint`` if a variable has no value left, and ``NoCost`` for a NaN or a value that a table lacks.
@@ -166,7 +163,7 @@ def tabulate(objective: Linear | Separable, domains: Sequence[Domain], names: Se
     check_size(sum(values.size for values in domains))
     sizes = np.array([values.size for values in domains], dtype=np.int64)
     values = np.concatenate([np.zeros(0, dtype=np.int64), *map(integer_sets.to_array, domains)])
-    listing = Listing(offsets(sizes), values, Costs(objective, names)(np.repeat(np.arange(len(sizes)), sizes), values))
+    table = Listing(offsets(sizes), values, Costs(objective, names)(np.repeat(np.arange(len(sizes)), sizes), values))
     if isinstance(objective, Separable):
-        check_curvature(listing, objective.curvature, names)
-    return CostTable.of(allowed(listing, sign))
+        check_curvature(table, objective.curvature, names)
+    return allowed(table, sign)

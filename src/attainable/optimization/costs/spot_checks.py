@@ -9,7 +9,7 @@ from ...basics.integers import Array, assigned, dtype_for, magnitude, offsets
 from ...structure.system import System
 from ..convex.thresholds import advance
 from .arithmetic import finite
-from .cost_table import Cost, Listing
+from .cost_table import Cost, CostTable
 from .curvature import Contradiction
 from .evaluation import Costs
 
@@ -45,7 +45,7 @@ class Lattice:
     def value(self, variables: Array, steps: Array) -> Array:
         return self.lower[variables] + self.stride[variables] * steps
 
-    def checked_spots(self, costs: Costs, check: Callable[[Listing], None]) -> Listing:
+    def checked_spots(self, costs: Costs, check: Callable[[CostTable], None]) -> CostTable:
         """Return the spots once they pass a check of their shape, which raises a ``Contradiction``."""
         spots = self._spots(costs)
         try:
@@ -56,7 +56,7 @@ class Lattice:
             check(spots := self._spots(costs))
         return spots
 
-    def _spots(self, cost: Cost) -> Listing:
+    def _spots(self, cost: Cost) -> CostTable:
         """List the costs of some variables at their ends, near them, and at pairs of neighbours in between."""
         variables = np.flatnonzero(self.widths)
         if len(variables) > _SPOTTED_VARIABLES:
@@ -67,7 +67,7 @@ class Lattice:
         sizes[variables] = keep.sum(axis=1)
         owners = np.repeat(variables, sizes[variables])
         values = self.value(owners, steps[keep])
-        return Listing(offsets(sizes), values, cost(owners, values))
+        return CostTable(offsets(sizes), values, cost(owners, values))
 
     def _scattered(self, variables: Array) -> Array:
         widths = self.widths[variables, None]

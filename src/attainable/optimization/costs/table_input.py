@@ -11,7 +11,7 @@ from ...basics.errors import InputError
 from ...basics.integers import Array, offsets, pack, runs
 from ...model import inputs
 from .arithmetic import amounts, finite
-from .cost_table import Listing
+from .cost_table import CostTable
 
 
 def read_coefficients(coefficients: Any, names: Sequence[str]) -> Array:
@@ -24,7 +24,7 @@ def read_coefficients(coefficients: Any, names: Sequence[str]) -> Array:
     return result
 
 
-def read_tables(cost: Any, names: Sequence[str]) -> Listing:
+def read_tables(cost: Any, names: Sequence[str]) -> CostTable:
     """Return every entry of the tables, whether or not its variable can take the value."""
     if hasattr(cost, "columns"):
         cost = dict((cost if set(map(str, cost.columns)) == set(names) and _is_named(cost) else cost.T).items())
@@ -45,7 +45,7 @@ def read_tables(cost: Any, names: Sequence[str]) -> Listing:
     def what(k: int) -> str:
         return f"the cost of {names[int(np.searchsorted(starts, k, side='right')) - 1]!r} at {number(values.item(k))}"
 
-    return Listing(starts, values, amounts(entries, what))
+    return CostTable(starts, values, amounts(entries, what))
 
 
 def _joined(rows: list[Any]) -> Any:

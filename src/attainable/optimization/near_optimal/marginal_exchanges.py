@@ -11,36 +11,35 @@ from ...basics import limits
 from ...basics.integers import Array, exact_sum, offsets, pack, runs
 from ...structure.effort import Effort
 from ..convex.thresholds import advance
-from ..costs.arithmetic import roomy
-from ..costs.costed_system import Priced, rise
-from ..costs.evaluation import products
+from ..costs.arithmetic import products, roomy
+from ..costs.costed_system import CostedSystem, rise
 
 
-def exchange_ranges(priced: Priced, point: Array, spare: Any, effort: Effort) -> tuple[Array, Array] | None:
+def exchange_ranges(costed: CostedSystem, point: Array, spare: Any, effort: Effort) -> tuple[Array, Array] | None:
     """Return the ranges within ``spare`` of the optimum ``point``; None unless it is one sum with few enough units."""
-    system, rows = priced.system, priced.system.rows
+    system, rows = costed.system, costed.system.rows
     if len(rows) > 1 or not rows.ones:
         return None
     rooms = {-1: point - system.lower, 1: system.upper - point}
     if not len(rows):
-        return point - _alone(priced, point, -1, rooms[-1], 0, spare), point + _alone(
-            priced, point, 1, rooms[1], 0, spare
+        return point - _alone(costed, point, -1, rooms[-1], 0, spare), point + _alone(
+            costed, point, 1, rooms[1], 0, spare
         )
     # The unused part of a range of totals acts as one more variable, which costs nothing.
     amount = exact_sum(point)
     idle = {1: amount - rows.lower.item(0), -1: rows.upper.item(0) - amount}
-    if priced.slopes is not None:
-        down, up = (_linear(priced.slopes, side, rooms, idle[-side], spare) for side in (-1, 1))
+    if costed.slopes is not None:
+        down, up = (_linear(costed.slopes, side, rooms, idle[-side], spare) for side in (-1, 1))
         return point - down, point + up
     reach = {}
     for side in (-1, 1):
         movable = np.flatnonzero(rooms[-side])
-        firsts = rise(priced.cost, movable, point[movable], point[movable] - side).tolist() + [0] * (idle[-side] > 0)
-        reach[side] = _alone(priced, point, side, rooms[side], min(firsts), spare) if firsts else 0 * point
+        firsts = rise(costed.cost, movable, point[movable], point[movable] - side).tolist() + [0] * (idle[-side] > 0)
+        reach[side] = _alone(costed, point, side, rooms[side], min(firsts), spare) if firsts else 0 * point
     if exact_sum(reach[-1]) + exact_sum(reach[1]) > limits.COST_VALUES // 4:
         return None
     reach = {side: units.astype(np.int64) for side, units in reach.items()}
-    units = {side: _units(priced, point, side, reach[side]) for side in (-1, 1)}
+    units = {side: _units(costed, point, side, reach[side]) for side in (-1, 1)}
     down, up = (_together(units[side], reach[side], units[-side], idle[-side], spare, effort) for side in (-1, 1))
     return point - down, point + up
 
@@ -65,21 +64,21 @@ def _linear(slopes: Array, side: int, rooms: dict[int, Array], idle: int, spare:
     return advance(excess, np.arange(len(room)), 0 * room, room, np.array(spare), np.array(len(room)))
 
 
-def _alone(priced: Priced, point: Array, side: int, room: Array, price: Any, spare: Any) -> Array:
+def _alone(costed: CostedSystem, point: Array, side: int, room: Array, price: Any, spare: Any) -> Array:
     """Return how far each variable could move if every unit that balances it came at this price."""
 
     def excess(variables: Array, steps: Array) -> Array:
-        own = rise(priced.cost, variables, point[variables], point[variables] + side * (steps + 1))
+        own = rise(costed.cost, variables, point[variables], point[variables] + side * (steps + 1))
         return np.asarray(roomy(own) + products(np.array([price]), steps + 1))
 
     return advance(excess, np.arange(len(point)), 0 * room, room, np.array(spare), np.array(len(point)), 15)
 
 
-def _units(priced: Priced, point: Array, side: int, reach: Array) -> tuple[Array, Array]:
+def _units(costed: CostedSystem, point: Array, side: int, reach: Array) -> tuple[Array, Array]:
     """Return the variable and the cost of each unit step away from the point."""
     owners = np.repeat(np.arange(len(point)), reach)
     starts = point[owners] + side * runs(0 * reach, reach)
-    return owners, roomy(rise(priced.cost, owners, starts, starts + side), 2 * len(owners))
+    return owners, roomy(rise(costed.cost, owners, starts, starts + side), 2 * len(owners))
 
 
 def _together(

@@ -18,22 +18,22 @@ from ...structure.forest import Forest
 from ...structure.parts import Part
 from ...tightening.box import Box
 from ...tightening.methods import attainable_box
-from ..candidate import Found
+from ..candidate import Candidate
 from ..convex.decomposition import solve_nested
 from ..convex.min_cost_flow import network_of, solve_network
 from ..costs.arithmetic import total
-from ..costs.costed_system import Priced, rise
+from ..costs.costed_system import CostedSystem, rise
 from ..methods import own_forest
 
 _AIMED_TRIALS = 6  # after these, every other trial halves the interval
 
 
-def pinned_ranges(part: Part, priced: Priced, found: Found, spare: Any, effort: Effort) -> Box:
+def pinned_ranges(part: Part, costed: CostedSystem, found: Candidate, spare: Any, effort: Effort) -> Box:
     """Return the ranges within ``spare`` of the optimum. Raises ``LimitError`` if the flow solver cannot be used."""
     box, best = attainable_box(part.system, effort.without_search()), found.point.astype(object)
     ends = {-1: box.lower.astype(object), 1: box.upper.astype(object)}
     seen = {-1: best, 1: best}
-    solver = _Pinning(part, priced, effort)
+    solver = _Pinning(part, costed, effort)
     everyone = np.arange(len(best))
     with contextlib.suppress(OutOfTime):
         for variable in range(len(best)):
@@ -47,7 +47,7 @@ def pinned_ranges(part: Part, priced: Priced, found: Found, spare: Any, effort: 
                     value, extra = best[variable] + side * distance, math.inf
                     with contextlib.suppress(NoPoint):
                         point = solver.solve(variable, value, point)
-                        extra = total(rise(priced.cost, everyone, found.point, point))
+                        extra = total(rise(costed.cost, everyone, found.point, point))
                     trials.append((distance, extra))
                     if extra <= spare:
                         seen = {-1: np.minimum(seen[-1], point), 1: np.maximum(seen[1], point)}
@@ -72,23 +72,23 @@ def _next_distance(trials: list[tuple[int, Any]], near: int, far: int, spare: An
 class _Pinning:
     """Solves a part again and again without recognising it anew."""
 
-    def __init__(self, part: Part, priced: Priced, effort: Effort) -> None:
-        self._priced, self._effort = priced, effort
+    def __init__(self, part: Part, costed: CostedSystem, effort: Effort) -> None:
+        self._costed, self._effort = costed, effort
         self._shape = own_forest(part) or network_of(part)
 
     def solve(self, variable: int, value: int, previous: Array) -> Array:
         """Return an optimum with this value. No variable need move further from an earlier one than the pinned does."""
         self._effort.check()
-        system, distance = self._priced.system, abs(value - previous.item(variable))
+        system, distance = self._costed.system, abs(value - previous.item(variable))
         lower, upper = np.maximum(system.lower, previous - distance), np.minimum(system.upper, previous + distance)
         lower[variable] = upper[variable] = value
-        priced = replace(self._priced, system=system.within(lower, upper))
+        costed = replace(self._costed, system=system.within(lower, upper))
         if isinstance(self._shape, Forest):
-            return solve_nested(replace(self._shape, system=priced.system), self._priced.marginals())
+            return solve_nested(replace(self._shape, system=costed.system), self._costed.marginals())
         if self._shape is None:
             raise LimitError("the rows are too many to be arranged as a network")
         network, form = self._shape
-        found = solve_network(network, form, priced, self._effort, any_tie=True)
+        found = solve_network(network, form, costed, self._effort, any_tie=True)
         if found.gap is not None:
             raise OutOfTime
         return found.point

@@ -13,12 +13,12 @@ from ...structure.effort import Effort
 from ...structure.normal_form import reduce
 from ...structure.parts import Part, is_plain
 from ...tightening.box import Box
-from ..candidate import Found, joined
+from ..candidate import Candidate, joined
 from ..convex.lagrangian_windows import NoWindows, Windows, is_wide_convex
 from ..costs.arithmetic import allowance, total
-from ..costs.cost_table import Listing
-from ..costs.costed_system import Priced
-from ..costs.evaluation import CostTable
+from ..costs.cost_table import CostTable
+from ..costs.costed_system import CostedSystem
+from ..costs.evaluation import CostTable as CostLists
 from ..linear_cpsat import linear_ranges
 from ..methods import MARGINAL, PROGRAMME, is_wide_linear, paths_for, programme_for, solve_part
 from .marginal_exchanges import exchange_ranges
@@ -29,16 +29,16 @@ _LISTED_VALUES = 2_000_000
 _SOLVE_WORK = 5_000_000  # additions of the programme that take as long as settling one variable by solving again
 
 
-def separable_ranges(priced: Priced, within: Any, effort: Effort) -> Box:
+def separable_ranges(costed: CostedSystem, within: Any, effort: Effort) -> Box:
     """Each independent part may use all of ``within``, since the others can stay at their optimum."""
-    reduction = reduce(priced.system)
+    reduction = reduce(costed.system)
     core = reduction.system
-    pieces = [(*pair, solve_part(*pair, effort, None)) for pair in priced.pieces(reduction, singly=True)]
+    pieces = [(*pair, solve_part(*pair, effort, None)) for pair in costed.pieces(reduction, singly=True)]
     point = core.lower.copy()
     for part, _, found in pieces:
         point[part.variables] = found.point
-    spare = allowance(priced.terms(pack(reduction.restore(point))), within)
-    lower, upper, exact, methods = core.lower.copy(), core.upper.copy(), np.ones(len(priced.system), dtype=bool), []
+    spare = allowance(costed.terms(pack(reduction.restore(point))), within)
+    lower, upper, exact, methods = core.lower.copy(), core.upper.copy(), np.ones(len(costed.system), dtype=bool), []
     for part, piece, found in pieces:
         try:
             box = _part_ranges(part, piece, found, spare, effort)
@@ -51,37 +51,37 @@ def separable_ranges(priced: Priced, within: Any, effort: Effort) -> Box:
     return Box(pack(reduction.restore(lower)), pack(reduction.restore(upper)), exact, joined(methods))
 
 
-def _part_ranges(part: Part, priced: Priced, found: Found, spare: Any, effort: Effort) -> Box:
-    system, plain = part.system, priced.convex and is_plain(part)
+def _part_ranges(part: Part, costed: CostedSystem, found: Candidate, spare: Any, effort: Effort) -> Box:
+    system, plain = part.system, costed.convex and is_plain(part)
     if plain and found.gap is not None:
         raise OutOfTime
-    if plain and (ends := exchange_ranges(priced, found.point, spare, effort)):
+    if plain and (ends := exchange_ranges(costed, found.point, spare, effort)):
         return Box.attained(*ends, MARGINAL)
-    if is_wide_convex(priced):
+    if is_wide_convex(costed):
         with contextlib.suppress(NoWindows):
-            narrow = Windows(priced, effort).holding(found.point, spare)
+            narrow = Windows(costed, effort).holding(found.point, spare)
             if exact_sum(narrow.sizes()) <= min(_LISTED_VALUES if plain else math.inf, exact_sum(system.sizes()) // 2):
-                return separable_ranges(replace(priced, system=narrow), spare, effort)
-    if plain and (is_wide_linear(priced) or exact_sum(system.sizes()) > _LISTED_VALUES):
+                return separable_ranges(replace(costed, system=narrow), spare, effort)
+    if plain and (is_wide_linear(costed) or exact_sum(system.sizes()) > _LISTED_VALUES):
         with contextlib.suppress(LimitError):
-            return pinned_ranges(part, priced, found, spare, effort)
-    if priced.slopes is not None and is_wide_linear(priced):
-        return linear_ranges(system, priced.slopes, found.point, spare, effort)
-    listing = priced.listing()
+            return pinned_ranges(part, costed, found, spare, effort)
+    if costed.slopes is not None and is_wide_linear(costed):
+        return linear_ranges(system, costed.slopes, found.point, spare, effort)
+    table = costed.table()
     if not len(system.rows):
-        best = listing(np.arange(len(listing)), found.point)[listing.owners]
-        return _spans(listing, listing.costs.astype(object) - best <= spare, "best value of each variable")
-    programme = programme_for(part, listing)
+        best = table(np.arange(len(table)), found.point)[table.owners]
+        return _spans(table, table.costs.astype(object) - best <= spare, "best value of each variable")
+    programme = programme_for(part, table)
     if programme and (not plain or programme.work < _SOLVE_WORK * len(system)):
-        return _spans(listing, programme.regrets(effort) <= spare, PROGRAMME)
-    if paths := paths_for(part, listing, effort):
-        return _spans(listing, paths.within(spare), PROGRAMME)
+        return _spans(table, programme.regrets(effort) <= spare, PROGRAMME)
+    if paths := paths_for(part, table, effort):
+        return _spans(table, paths.within(spare), PROGRAMME)
     if plain:
         with contextlib.suppress(LimitError):
-            return pinned_ranges(part, priced, found, spare, effort)
+            return pinned_ranges(part, costed, found, spare, effort)
     effort.check()
-    return ranges_within(system, CostTable.of(listing), total(priced.terms(found.point)) + spare, effort)
+    return ranges_within(system, CostLists.of(table), total(costed.terms(found.point)) + spare, effort)
 
 
-def _spans(listing: Listing, keep: Array, method: str) -> Box:
-    return Box.attained(*listing.only(keep).spans(), method)
+def _spans(table: CostTable, keep: Array, method: str) -> Box:
+    return Box.attained(*table.only(keep).spans(), method)
