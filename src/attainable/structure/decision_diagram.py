@@ -1,22 +1,25 @@
-"""The layered graph of partial sums, whose paths are the feasible points of any system.
+"""The decision diagram of partial sums, whose paths are the feasible points of any system.
 
 A node at level i stands for the sums that the first i variables put into the rows that are still open. An edge
 chooses the value of variable i.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..basics import integer_sets, limits
-from ..basics.errors import LimitError, NoPoint
+from ..basics.errors import GaveUp, NoPoint
 from ..basics.integers import Array, dtype_for, offsets, runs
-from .effort import Effort
+from . import progress
+from .effort import WORK_PER_SECOND, Effort
 from .normal_form import quotients
 from .system import System
 
-_LEVEL_COST = 200  # what a level costs before its first edge
+_LEVEL_WORK = 3000  # the calls into numpy that a level takes before its first edge
+_LEVEL_SIZE = 200  # the memory of its arrays' headers, in edges
+_OVERRUN = 0.1  # the seconds by which one step of numpy may be expected to pass the deadline
 _SLOW_KEYS = 12  # how much more an edge costs when its state does not fit in 64 bits
 
 
@@ -33,10 +36,58 @@ class Layer:
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
 
-def build_layers(system: System, size: int = limits.GRAPH_SIZE, effort: Effort | None = None) -> list[Layer]:
-    """Return the graph of a computable system without steps. Every edge lies on a path from the root to the end.
+def diagram_work(system: System) -> float:
+    """Return about the most work that ``build_diagram`` can take, in a few passes over the entries. It is finite.
 
-    Raises ``LimitError`` before the edges and the stored sums number more than ``size``, and ``NoPoint``.
+    It is far too high where rows depend on each other, or where most partial sums are dead ends.
+    """
+    nodes, edges, open_rows = level_sizes(system)
+    return float(_LEVEL_WORK * len(system) + 2 * edges.sum() + nodes @ open_rows)
+
+
+def level_sizes(system: System) -> tuple[Array, Array, Array]:
+    """Return for each variable bounds on the nodes after it and on its edges, and the rows that it leaves open."""
+    rows, size = system.rows, len(system)
+    order = np.lexsort((rows.columns, rows.spread(np.arange(len(rows)))))
+    rows = replace(rows, columns=rows.columns[order], weights=rows.weights[order])
+
+    def running(by_entry: Array) -> Array:
+        sums = offsets(by_entry) if by_entry.dtype != float else np.append(0, by_entry.cumsum())
+        return np.asarray(sums[1:] - rows.spread(sums[rows.starts[:-1]]))  # int64 may wrap around, and back
+
+    low, high = rows.term_ranges(system.lower, system.upper)
+    floor = rows.spread(rows.lower - rows.fold(high)) + running(high)  # a lower sum cannot reach its row
+    ceiling = rows.spread(rows.upper - rows.fold(low)) + running(low)
+    least, most = np.maximum(floor, running(low)), np.minimum(ceiling, running(high))
+    safe_from = np.maximum(least, rows.spread(rows.lower - rows.fold(low)) + running(low))
+    safe_to = np.minimum(most, rows.spread(rows.upper - rows.fold(high)) + running(high))
+
+    choices = _bits(system.sizes())
+    np.minimum.at(choices, rows.columns, _bits((ceiling - floor) // np.abs(rows.weights) + 1))
+    sums = np.minimum(_bits(most - least + 1 - np.maximum(safe_to - safe_from, 0)), running(choices[rows.columns]))
+    firsts, lasts = rows.starts[:-1][rows.sizes > 0], rows.starts[1:][rows.sizes > 0] - 1
+    sums[lasts] = 0
+    states = np.bincount(rows.columns, np.diff(sums, prepend=0), size).cumsum()
+    # A level has no more nodes than states, nor than the edges that come from the level before.
+    paths = choices.cumsum()
+    nodes = paths + np.minimum.accumulate(np.minimum(states - paths, 0))
+    edges = np.append(0, nodes)[:-1] + choices
+    open_rows = np.bincount(rows.columns[firsts], minlength=size) - np.bincount(rows.columns[lasts], minlength=size)
+    return np.exp2(np.minimum(nodes, 200)), np.exp2(np.minimum(edges, 200)), open_rows.cumsum()
+
+
+def _bits(counts: Array) -> Array:
+    return np.asarray(np.log2(np.clip(counts, 1, 2**62).astype(float)))
+
+
+def build_layers(system: System, size: int = limits.GRAPH_SIZE, effort: Effort | None = None) -> list[Layer]:
+    return build_diagram(system, Effort(effort.left if effort else None), size)
+
+
+def build_diagram(system: System, effort: Effort, size: int = limits.GRAPH_SIZE) -> list[Layer]:
+    """Return the diagram of a computable system without steps. Every edge lies on a path from the root to the end.
+
+    It pays for each step beforehand. Raises ``NoPoint``, and ``GaveUp`` before it holds ``size`` edges and sums.
     """
     rows = system.rows
     order = np.argsort(rows.columns, kind="stable")
@@ -47,12 +98,12 @@ def build_layers(system: System, size: int = limits.GRAPH_SIZE, effort: Effort |
     slot = np.full(len(rows), -1)
     open_rows = np.empty(0, dtype=np.int64)
     sums = np.zeros((1, 0), dtype=system.lower.dtype)
-    budget = _Budget(size)
-    budget.spend(_LEVEL_COST * len(system))
-    layers = []
+    budget = _Budget(size, effort)
+    budget.hold(_LEVEL_SIZE * len(system))
+    effort.charge(_LEVEL_WORK * len(system))
+    layers: list[Layer] = []
+    progress.status(lambda: f"{len(layers):,} of {len(system):,} levels built")
     for level in range(len(system)):
-        if effort:
-            effort.check()
         entries = order[by_column[level] : by_column[level + 1]]
         touched = entry_rows[entries]
         if len(new := touched[slot[touched] < 0]):
@@ -87,17 +138,25 @@ def build_layers(system: System, size: int = limits.GRAPH_SIZE, effort: Effort |
             sums, merged = _merge(np.where(settled, floor, sums), nodes, 0 * nodes, 0 * weights, budget)
             targets = merged[targets]
         layers.append(Layer(offsets(counts), values, targets))
-    return _without_dead_ends(layers)
+    return _without_dead_ends(layers, effort)
 
 
 class _Budget:
-    def __init__(self, size: int) -> None:
-        self._left = size
+    """Each edge or stored sum takes memory, and about one unit of work."""
+
+    def __init__(self, size: int, effort: Effort) -> None:
+        self._size, self._left, self._effort = size, size, effort
+
+    def hold(self, amount: float) -> None:
+        if amount > self._left:
+            raise GaveUp(f"the decision diagram has more than {self._size:,} edges and sums")
+        self._left -= int(amount)
 
     def spend(self, amount: float) -> None:
-        if amount > self._left:
-            raise LimitError(f"the graph of partial sums has more than {limits.GRAPH_SIZE:,} edges and sums")
-        self._left -= int(amount)
+        self.hold(amount)
+        self._effort.charge(amount)
+        if amount / WORK_PER_SECOND > self._effort.left + _OVERRUN:
+            raise GaveUp("the next level of the decision diagram would pass the time limit")
 
 
 def _choices(system: System, level: int, least: Array, most: Array, budget: _Budget) -> tuple[Array, Array]:
@@ -145,9 +204,10 @@ def _merge(sums: Array, sources: Array, values: Array, weights: Array, budget: _
     return sums[sources[edges]] + values[edges, None] * weights, targets
 
 
-def _without_dead_ends(layers: list[Layer]) -> list[Layer]:
+def _without_dead_ends(layers: list[Layer], effort: Effort) -> list[Layer]:
     alive = np.ones(1, dtype=bool)
     for level in reversed(range(len(layers))):
+        effort.check()
         layer = layers[level]
         useful = alive[layer.targets]
         counts = np.diff(offsets(useful)[layer.starts])
