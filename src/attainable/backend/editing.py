@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..basics import limits
-from ..basics.errors import LimitError
+from ..basics.errors import GaveUp
 from ..basics.integers import Array
+from .building import weighted_sum
 from .model_data import ModelData
 from .model_files import is_message
-from .solving import weighted_sum
 
 
 def narrowed_intervals(data: ModelData, variable: int, lower: int, upper: int) -> list[tuple[int, int]]:
@@ -90,7 +90,7 @@ def drop_constraints(clone: Any, data: ModelData, constraints: Iterable[int]) ->
 def add_sum(clone: Any, terms: Mapping[int, int], lower: int, upper: int) -> Any:
     """Add a variable that equals a weighted sum of others, and return it."""
     if max(-lower, upper) > limits.SOLVER_MAGNITUDE:
-        raise LimitError("CP-SAT takes no number past 2**62; use smaller weights in the expression")
+        raise GaveUp("CP-SAT takes no number past 2**62; use smaller weights in the expression")
     total = clone.new_int_var(lower, upper, "")
     clone.add(total == weighted_sum(variables_at(clone, terms), list(terms.values())))
     return total

@@ -9,8 +9,9 @@ from ortools.sat.python import cp_model
 
 from ..basics.errors import NoPoint
 from ..basics.integer_sets import Domain
+from .building import weighted_sum
 from .editing import variables_at
-from .solving import Verdict, solve, weighted_sum
+from .solving import Verdict, solve
 
 
 def restrict(model: Any, variable: Any, values: Sequence[int]) -> None:

@@ -5,12 +5,12 @@ from ortools.graph.python import max_flow
 from ortools.graph.python import min_cost_flow as cost_flow
 
 from ..basics import limits
-from ..basics.errors import LimitError, NoPoint
+from ..basics.errors import GaveUp, NoPoint
 from ..basics.integers import Array, exact_sum, magnitude
 
 
-def _too_large() -> LimitError:
-    return LimitError("the flow solvers take no sum past 2**62; use larger units or narrower bounds")
+def _too_large() -> GaveUp:
+    return GaveUp("the flow solvers take no sum past 2**62; use larger units or narrower bounds")
 
 
 def _shifted(nodes: int, tails: Array, heads: Array, lower: Array, upper: Array) -> tuple[Array, Array]:

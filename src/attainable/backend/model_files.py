@@ -14,7 +14,8 @@ from google.protobuf.message import DecodeError, Message
 from ortools.sat import cp_model_pb2
 from ortools.sat.python import cp_model
 
-from ..basics.errors import InputError, LimitError
+from ..basics.errors import GaveUp, InputError
+from .ortools_types import CpModel
 
 _REASON_LENGTH = 200
 _TOO_LARGE = re.compile("overflow|int64|too large", re.IGNORECASE)
@@ -31,13 +32,18 @@ def why_invalid(model: Any) -> str:
     return " ".join(model.validate().split())[:_REASON_LENGTH]
 
 
-def check_solvable(model: Any) -> None:
-    """Raise ``LimitError`` if the model's numbers are too large for CP-SAT, and ``InputError`` for another fault."""
-    reason = why_invalid(model)
-    if _TOO_LARGE.search(reason):
-        raise LimitError(f"CP-SAT refuses the model ({reason}); use larger units or narrower bounds")
-    if reason:
-        raise InputError(f"CP-SAT refuses the model: {reason}")
+def check_solvable(model: CpModel) -> None:
+    if reason := why_invalid(model):
+        raise refusal(reason)
+
+
+def refusal(of_model: str, of_parameters: str = "") -> GaveUp | InputError:
+    """Return ``GaveUp`` if CP-SAT's reason is that numbers are too large, and ``InputError`` for any other."""
+    if _TOO_LARGE.search(of_model or of_parameters):
+        return GaveUp(f"CP-SAT refuses the model ({of_model or of_parameters}); use larger units or narrower bounds")
+    if of_model:
+        return InputError(f"CP-SAT refuses the model: {of_model}")
+    return InputError(f"CP-SAT refuses the model or its parameters: {of_parameters[:_REASON_LENGTH]}")
 
 
 def is_message(proto: Any) -> bool:

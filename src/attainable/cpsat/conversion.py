@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Iterable
 from typing import Any
 
+from ..backend.building import add_system, new_model
 from ..backend.model_files import check_model, check_solvable
 from ..backend.reading import read_model
-from ..backend.solving import add_system, new_model
 from ..basics.errors import InputError
 from ..basics.integers import magnitude
 from ..model.group import Group
