@@ -8,8 +8,8 @@ import pytest
 
 import attainable as at
 from attainable.backend.model_files import serialize_model
-from attainable.files.cost_tables import cost_tables
 from attainable.files.formats import Source
+from attainable.files.layouts.cost_sheets import cost_tables
 
 DATA = Path(__file__).parents[2] / "examples" / "data"
 ROUNDS = 5 * int(os.environ.get("EXAMPLES", "60"))

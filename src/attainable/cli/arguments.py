@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..basics.errors import AttainableError
-from ..files.numerals import Numerals
+from ..files.sheets.numerals import Numerals
 from . import commands
 
 _EXIT_CODES = "exit codes: 0 done, 1 infeasible, 2 bad input, 3 a limit, 130 interrupted"

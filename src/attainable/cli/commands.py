@@ -10,8 +10,8 @@ from typing import Any
 from .. import enumeration, reporting, tightening
 from ..basics.errors import InputError
 from ..files import storage
-from ..files.cost_tables import cost_tables, unit_costs
 from ..files.formats import Source, write, write_model
+from ..files.layouts.cost_sheets import cost_tables, unit_costs
 from ..model.problem import Problem, with_bounds
 from ..optimization.objectives import Linear, Separable
 from ..optimization.questions import maximize, minimize

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..basics.display import digits, one_line
-from ..files.json_text import dumps
-from ..files.labels import cell_for, csv_line
+from ..files.json_format.json_text import dumps
+from ..files.sheets.name_cells import cell_for, csv_line
 from ..model.results import Bounds, Solution
 from ..reporting.summary import json_count
 

@@ -13,10 +13,10 @@ from ..basics.integers import is_missing
 from ..model import inputs
 from ..model.problem import Problem, system_of
 from . import storage
-from .csv_reading import ProblemSheet, read_csv
-from .csv_writing import csv_text
 from .decoding import decode
-from .json_problems import json_document, read_json
+from .json_format.json_problems import json_document, read_json
+from .layouts.activities import ProblemSheet, read_csv
+from .layouts.csv_writing import csv_text
 
 _TEXT_MODELS = (".pb.txt", ".pbtxt", ".textproto", ".txtpb")
 _BINARY_MODELS = (".pb", ".bin", ".binpb")

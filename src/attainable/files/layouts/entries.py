@@ -5,13 +5,13 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..basics.errors import InputError
-from ..basics.integers import End, is_missing
-from ..model import inputs
-from . import labels
-from .decoding import notes
-from .numerals import Numerals, is_numeral
-from .sheets import Row, Sheet
+from ...basics.errors import InputError
+from ...basics.integers import End, is_missing
+from ...model import inputs
+from ..decoding import notes
+from ..sheets import name_cells
+from ..sheets.grid import Row, Sheet
+from ..sheets.numerals import Numerals, is_numeral
 
 _REMARK = re.compile(r"[#*]|//|```|(notes?|sources?)\s*:", re.IGNORECASE)
 _PROSE = re.compile(r":(\s|$)|(\S+\s+){4}\S")
@@ -27,7 +27,7 @@ class Entry(NamedTuple):
 
     @property
     def name(self) -> str:
-        return labels.name_in(self.label)
+        return name_cells.name_in(self.label)
 
     def error(self, message: Any) -> InputError:
         return InputError(f"line {self.row.line}: {message}")
@@ -88,12 +88,12 @@ def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tupl
     whole, section = _Sums(), _Sums()
     for position, entry in enumerate(entries):
         label, line, last = entry.label, entry.row.line, position == len(entries) - 1
-        if label and not labels.mentions_total(label):
+        if label and not name_cells.mentions_total(label):
             if last and whole.rows > 2 and entry.lower and entry.upper and whole.match(entry):
                 notes.warning(
                     "line %d: %r is read as an activity, though it holds the sums of the columns", line, label
                 )
-        elif label.casefold() == labels.REQUIRED_TOTAL.casefold():
+        elif label.casefold() == name_cells.REQUIRED_TOTAL.casefold():
             stated.append(entry)
             continue
         elif entry.name in groups:
@@ -104,15 +104,15 @@ def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tupl
             continue
         elif not label:
             raise entry.error("the row has no name")
-        elif labels.is_total(label) and (last or not position or entries[position + 1].row.after_blank):
+        elif name_cells.is_total(label) and (last or not position or entries[position + 1].row.after_blank):
             if total is None and (entry.lower is None or entry.lower != entry.upper):
                 raise entry.error(
                     f"the row {label!r} is neither one number nor the sums of the columns; "
-                    f"give the total, or name the row {labels.REQUIRED_TOTAL!r} if it holds the range of the total"
+                    f"give the total, or name the row {name_cells.REQUIRED_TOTAL!r} if it holds the range of the total"
                 )
             stated.append(entry)
             continue
-        elif last or labels.is_total(label) or _is_subtotal(label, groups):
+        elif last or name_cells.is_total(label) or _is_subtotal(label, groups):
             raise entry.error(f"{label!r} looks like a total; delete the row, or write '{label} if it is an activity")
         else:
             notes.warning("line %d: %r is read as an activity, not as a total", line, label)
@@ -126,7 +126,7 @@ def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tupl
 def _is_subtotal(label: str, groups: set[str]) -> bool:
     """Tell 'Sales total' and 'Total Sales', for a group Sales, from 'Total quality'."""
     first, *rest = label.split()
-    return labels.is_total((rest or [first])[-1]) or first.lower().startswith("sub") or " ".join(rest) in groups
+    return name_cells.is_total((rest or [first])[-1]) or first.lower().startswith("sub") or " ".join(rest) in groups
 
 
 def _total(stated: list[Entry], given: Any) -> Any:

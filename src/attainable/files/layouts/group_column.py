@@ -3,28 +3,28 @@
 import re
 import unicodedata
 
-from ..basics import limits
-from ..basics.errors import LimitError
-from ..model import inputs
-from ..model.group import Group
-from . import labels
-from .decoding import notes
+from ...basics import limits
+from ...basics.errors import LimitError
+from ...model import inputs
+from ...model.group import Group
+from ..decoding import notes
+from ..sheets import name_cells
+from ..sheets.grid import at_line
 from .entries import Entry
-from .sheets import at_line
 
 _MEMBER_BYTES = 10  # about what a member takes in a JSON file, so that both formats hold problems of one size
 
 
 def group_names(entries: list[Entry], column: int | None) -> set[str]:
     """Return the groups that hold another row. An activity alone in a group of its own name stays an activity."""
-    return {labels.name_in(cell) for entry in entries if (cell := entry.row.cell(column)) and cell != entry.label}
+    return {name_cells.name_in(cell) for entry in entries if (cell := entry.row.cell(column)) and cell != entry.label}
 
 
 def read_groups(variables: list[Entry], heads: dict[str, Entry], column: int) -> list[Group]:
     """Return the groups that have a row, in the order of those rows, and then the others."""
-    homes = [labels.name_in(cell) if (cell := entry.row.cell(column)) else None for entry in variables]
+    homes = [name_cells.name_in(cell) if (cell := entry.row.cell(column)) else None for entry in variables]
     parents = {
-        name: labels.name_in(cell)
+        name: name_cells.name_in(cell)
         for name, head in heads.items()
         if (cell := head.row.cell(column)) not in ("", head.label)
     }
@@ -69,7 +69,7 @@ def _check_unbounded(unbounded: list[str], entries: list[Entry], column: int) ->
     spellings = {_folded(name): name for name in unbounded}
     for entry in entries:
         group = spellings.get(_folded(entry.name))
-        if group is not None and labels.name_in(entry.row.cell(column)) != group:
+        if group is not None and name_cells.name_in(entry.row.cell(column)) != group:
             raise entry.error(
                 f"the row {entry.name!a} and the group {group!a} are spelled almost alike; make them equal"
             )

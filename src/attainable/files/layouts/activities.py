@@ -4,15 +4,15 @@ import difflib
 from dataclasses import dataclass
 from typing import Any
 
-from ..basics.display import number
-from ..basics.errors import InputError
-from ..model import inputs
-from ..model.problem import Problem
-from .csv_groups import group_names, read_groups
-from .decoding import notes
+from ...basics.display import number
+from ...basics.errors import InputError
+from ...model import inputs
+from ...model.problem import Problem
+from ..decoding import notes
+from ..sheets.grid import Row, Sheet, at_line, find_column, name_column, read_sheet, roles, words
+from ..sheets.numerals import Numerals
 from .entries import Entry, read_entries, split_totals
-from .numerals import Numerals
-from .sheets import Row, Sheet, at_line, find_column, name_column, read_sheet, roles, words
+from .group_column import group_names, read_groups
 
 _OPTIONAL = ("step", "weight", "group")
 

@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..basics import integer_sets
-from ..basics.display import listing, number
-from ..basics.errors import InputError
-from ..basics.integer_sets import Domain
-from ..model import inputs
-from ..model.group import Group
-from ..model.problem import Problem, given_names
+from ...basics import integer_sets
+from ...basics.display import listing, number
+from ...basics.errors import InputError
+from ...basics.integer_sets import Domain
+from ...model import inputs
+from ...model.group import Group
+from ...model.problem import Problem, given_names
+from ..sheets.numerals import readable_digits
 from . import json_text
-from .numerals import readable_digits
 
 VERSION = 1
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 
-from ..basics.display import listing, number
-from ..basics.errors import InputError
-from ..model import inputs
-from . import labels
-from .csv_reading import ProblemSheet
-from .decoding import notes
-from .numerals import is_numeral
-from .sheets import Row, Sheet, at_line, find_column, name_column, read_sheet
+from ...basics.display import listing, number
+from ...basics.errors import InputError
+from ...model import inputs
+from ..decoding import notes
+from ..sheets import name_cells
+from ..sheets.grid import Row, Sheet, at_line, find_column, name_column, read_sheet
+from ..sheets.numerals import is_numeral
+from .activities import ProblemSheet
 
 _EXPECTED = "a header with the columns name, value and cost, or with name and a column for each value"
 
@@ -37,7 +37,7 @@ def cost_tables(text: str, names: Sequence[str], decimal: str | None) -> list[di
     numerals = sheet.numerals(set(range(len(sheet.header.cells))) - {name}, decimal)
     tables: dict[str, dict[int, int | float]] = {name: {} for name in names}
     for line, label, written, cost in _cells(sheet.header, _rows_of_costs(sheet, name, tables), name):
-        variable = labels.name_in(label)
+        variable = name_cells.name_in(label)
         with at_line(line):
             if variable not in tables:
                 raise InputError(f"no variable is named {inputs.shown(variable)}")
@@ -65,7 +65,9 @@ def _value_columns(header: Row) -> list[int]:
 def _rows_of_costs(sheet: Sheet, name: int, variables: Container[str]) -> Iterator[Row]:
     for row in sheet.rows:
         label = row.cell(name)
-        if labels.name_in(label) not in variables and (labels.is_total(label) or sum(map(bool, row.cells)) == 1):
+        if name_cells.name_in(label) not in variables and (
+            name_cells.is_total(label) or sum(map(bool, row.cells)) == 1
+        ):
             notes.warning("line %d of the costs is left out as a total or a remark", row.line)
         else:
             yield row

@@ -10,7 +10,7 @@ from oracle import cases
 import attainable as at
 from attainable.basics import limits
 
-STORED = Path(__file__).parents[1] / "data" / "problem_version_1.json"
+STORED = Path(__file__).parents[2] / "data" / "problem_version_1.json"
 PAPER = at.Problem(15, [4, 2, 3], [5, 9, 5])
 
 

@@ -6,12 +6,12 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
-from ..basics import limits
-from ..basics.display import digits
-from ..basics.errors import InputError, LimitError
-from ..basics.integers import End
-from ..model import inputs
-from .decoding import notes
+from ...basics import limits
+from ...basics.display import digits
+from ...basics.errors import InputError, LimitError
+from ...basics.integers import End
+from ...model import inputs
+from ..decoding import notes
 
 _SHORT = 600  # Python converts this many digits whatever its own limit is set to
 _UNBOUNDED = {"inf", "infinity", "∞", "unbounded", "unlimited", "no limit"}

@@ -5,10 +5,10 @@ import math
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from ..basics.display import digits
-from ..basics.errors import InputError
-from ..model import inputs
-from .numerals import Numerals, whole_number
+from ...basics.display import digits
+from ...basics.errors import InputError
+from ...model import inputs
+from ..sheets.numerals import Numerals, whole_number
 
 
 def loads(text: str) -> Any:

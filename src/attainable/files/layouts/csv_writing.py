@@ -2,12 +2,12 @@
 
 import math
 
-from ..basics.errors import InputError
-from ..basics.integers import End, is_missing
-from ..model.group_rows import group_label
-from ..model.problem import Problem, position_of, total_ends
-from .labels import REQUIRED_TOTAL, csv_line, lasting_cell
-from .numerals import readable_digits
+from ...basics.errors import InputError
+from ...basics.integers import End, is_missing
+from ...model.group_rows import group_label
+from ...model.problem import Problem, position_of, total_ends
+from ..sheets.name_cells import REQUIRED_TOTAL, csv_line, lasting_cell
+from ..sheets.numerals import readable_digits
 
 
 def csv_text(problem: Problem) -> str:

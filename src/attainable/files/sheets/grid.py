@@ -9,9 +9,9 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..basics.display import listing
-from ..basics.errors import InputError
-from ..model import inputs
+from ...basics.display import listing
+from ...basics.errors import InputError
+from ...model import inputs
 from .numerals import Numerals, is_numeral
 
 _DELIMITERS = ",;\t|"

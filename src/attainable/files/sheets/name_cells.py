@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from ..basics.errors import InputError
-from ..model import inputs
+from ...basics.errors import InputError
+from ...model import inputs
 
 REQUIRED_TOTAL = "Required total"
 
