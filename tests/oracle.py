@@ -38,13 +38,31 @@ class Case:
 
     def choices(self, i):
         step = self.step[i] if self.step else 1
-        return [v for v in range(self.lower[i], self.upper[i] + 1) if v % step == 0 and v in self.values.get(i, [v])]
+        multiples = range(-(-self.lower[i] // step) * step, self.upper[i] + 1, step)
+        return [v for v in multiples if v in self.values.get(i, [v])]
 
     def points(self, only=None):
         """The feasible points in lexicographic order, under all the constraints or ``only`` the named ones."""
         rows = [row for name, row in self.constraints.items() if only is None or name in only]
         box = itertools.product(*map(self.choices, range(len(self.lower))))
         return [x for x in box if all(holds(row, x) for row in rows)]
+
+    def moved(self, shifts, factor=1):
+        """The case whose points are ``factor * x + shifts``. Each shift must be a multiple of the new step."""
+
+        def ends(members, weights, *pair):
+            return tuple(None if end is None else factor * end + row_sum(members, weights, shifts) for end in pair)
+
+        size = len(self.lower)
+        return Case(
+            None if self.total is None else ends(*self.constraints["total"]),
+            [factor * low + shift for low, shift in zip(self.lower, shifts, strict=True)],
+            [factor * high + shift for high, shift in zip(self.upper, shifts, strict=True)],
+            self.weights,
+            self.step if factor == 1 else [factor * step for step in self.step or [1] * size],
+            {i: [factor * v + shifts[i] for v in allowed] for i, allowed in self.values.items()},
+            [(members, weights, *ends(members, weights, *pair)) for members, weights, *pair in self.groups],
+        )
 
 
 def row_sum(members, weights, x):
@@ -133,3 +151,37 @@ def mixtures(draw):
 
 STRUCTURES = {"one sum": one_sums(), "nested": nested(), "table": tables(), "weighted": weighted(), "mix": mixtures()}
 cases = st.one_of(*STRUCTURES.values())
+
+EDGES = [2**31, 2**32, 2**53, 2**61, 2**62, 2**63, 2**64]  # where int32, floats, our own margins and int64 end
+edges = st.builds(lambda edge, sign: edge * sign, st.sampled_from(EDGES), st.sampled_from([1, 1, -1]))
+
+
+@st.composite
+def far_values(draw, small=cases):
+    """Some variables lie across an edge, or their sum does."""
+    case, edge = draw(small), draw(edges)
+    size = len(case.lower)
+    shifts = [draw(st.sampled_from([0, edge, edge, -edge, edge // size])) for _ in range(size)]
+    return case.moved([shift - shift % step for shift, step in zip(shifts, case.step or [1] * size, strict=True)])
+
+
+@st.composite
+def long_steps(draw, small=cases):
+    """A few steps lead from 0 past an edge."""
+    case = draw(small)
+    factor = abs(draw(edges)) // draw(st.integers(1, 8)) + draw(st.integers(-1, 1))
+    return case.moved([0] * len(case.lower), factor)
+
+
+@st.composite
+def heavy_weights(draw, small=cases):
+    """One more row, with weights near an edge that share no factor."""
+    case, edge = draw(small), draw(edges)
+    points = case.points()
+    x = draw(st.sampled_from(points)) if points else case.lower
+    weights = [edge // draw(st.integers(1, 4)) * draw(st.integers(0, 1)) + draw(st.integers(-2, 2)) for _ in x]
+    case.groups = [*case.groups, group_around(draw, list(range(len(x))), weights, x)]
+    return case
+
+
+edge_cases = st.one_of(far_values(), long_steps(), heavy_weights())

@@ -24,6 +24,18 @@ class Part:
     shape: Forest | Network | None
     subtotals: Subtotals
 
+    def __str__(self) -> str:
+        """Name the structure that was found, for the log."""
+        rows = len(self.system.rows)
+        if rows <= 1:
+            kind = "one sum" if rows else "free variables"
+        elif self.shape is None:
+            kind = "general rows"
+        else:
+            kind = "nested sums" if isinstance(self.shape, Forest) else "network"
+        substituted = len(self.system) - len(self.subtotals.system)
+        return f"{kind} ({self.system}{f', {substituted:,} subtotals' * bool(substituted)})"
+
 
 def recognise(system: System, variables: Array | None = None, *, networks: bool = True) -> Part:
     """Return the simplest shape of a computable system."""

@@ -30,6 +30,13 @@ class System:
     def __len__(self) -> int:
         return len(self.lower)
 
+    def __str__(self) -> str:
+        """Describe the size and what makes it hard, for the log."""
+        rows = self.rows
+        facts = [f"{len(self):,} variable{'s' * (len(self) != 1)}", f"{len(rows):,} row{'s' * (len(rows) != 1)}"]
+        facts += ["weights"] * (not rows.unit) + ["steps"] * (self.step is not None) + ["gaps"] * bool(self.values)
+        return ", ".join(facts)
+
     @property
     def is_one_sum(self) -> bool:
         """Whether this is the paper's problem: one plain sum over all the variables."""
