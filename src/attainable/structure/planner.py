@@ -73,6 +73,10 @@ class MethodTable(Generic[Case, Answer]):
                     plan.retry(method)
         raise refusal
 
+    def least_work(self, case: Case) -> float:
+        """Return the estimate of the method that would run first."""
+        return _Plan(case, list(self.methods)).next_work()
+
     def _plan(self, case: Case, steered: "Steering | None") -> "_Plan[Case, Answer]":
         methods = [method for method in self.methods if not steered or method.name not in steered.without]
         plan = _Plan(case, methods)
@@ -83,12 +87,11 @@ class MethodTable(Generic[Case, Answer]):
 
     def _run(self, method: Method[Case, Answer], case: Case, effort: Effort, steered: "Steering | None") -> Answer:
         _log.debug("%s: %s: trying %s", self.question, case, method.name)
-        began, outer = time.perf_counter(), progress.method(method.name)
+        began = time.perf_counter()
         try:
-            with steered.running(method.name) if steered else contextlib.nullcontext():
+            with progress.method(method.name), steered.running(method.name) if steered else contextlib.nullcontext():
                 return method.run(case, effort)
         finally:
-            progress.method(outer)
             _log.debug("%s: %s took %.1f ms", self.question, method.name, 1000 * (time.perf_counter() - began))
 
 

@@ -1,5 +1,6 @@
 """How far a long call is: one line on a terminal or in a notebook, or records of the logger ``attainable.progress``."""
 
+import contextlib
 import contextvars
 import functools
 import logging
@@ -7,7 +8,7 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import ParamSpec, TypeVar
 
 from ..basics.display import one_line
@@ -77,12 +78,17 @@ def status(describe: Callable[[], str]) -> None:
         call.status = describe
 
 
-def method(name: str) -> str:
-    """Name the method at work, and return the one named before."""
+@contextlib.contextmanager
+def method(name: str) -> Iterator[None]:
+    """Name the method at work. Its own status ends with it."""
     if not (call := _current.get()):
-        return ""
-    before, call.method = call.method, name
-    return before
+        yield
+        return
+    before, call.method = (call.method, call.status), name
+    try:
+        yield
+    finally:
+        call.method, call.status = before
 
 
 def tick(now: float) -> None:
