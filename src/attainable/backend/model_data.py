@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -27,14 +28,43 @@ class Definition:
     arguments: Sequence[Expression]
 
 
+@dataclass(frozen=True, slots=True)
+class Constraint:
+    """Any constraint. ``fields`` are named as in cp_model.proto, with an ``Expression`` for each variable or literal.
+
+    A ``linear`` has one ``sum`` and a ``domain`` of intervals. An ``element`` has ``target``, ``index`` and ``exprs``.
+    Intervals go by their constraint's index. ``variables`` are all that the fields and the enforcement name.
+    """
+
+    kind: str
+    enforcement: Sequence[Expression]
+    fields: Mapping[str, Any]
+    variables: frozenset[int]
+
+
+@dataclass(frozen=True)
+class ModelObjective:
+    """CP-SAT minimises the sum of ``weight * x[variable]`` over ``terms``, and reports ``scale * (sum + offset)``.
+
+    So ``scale`` is negative for a maximum. ``domain`` holds the intervals of the sum, if the model restricts it.
+    """
+
+    terms: Mapping[int, Any]
+    offset: float
+    scale: float
+    is_float: bool
+    domain: Sequence[tuple[End, End]] = ()
+
+
 @dataclass(frozen=True)
 class ModelData:
-    """A model without its objective and its search strategy. Variables and constraints go by their index.
+    """A model without its search strategy. Variables and constraints go by their index.
 
     ``rows`` holds the unconditional constraints that are linear, ``row_constraints`` the index of each, and
     ``row_gaps`` the intervals of the right-hand sides that have several. ``gaps`` does the same for the variables.
     ``others`` gives the kind of each constraint that says more than a row; an interval is in both. An assumption is a
     variable and the value that it is to take, and so is a hint, whose variable may be a negative reference.
+    ``constraints`` has every constraint of the model in full, read when asked for; an empty one is None.
     """
 
     lower: Array
@@ -49,6 +79,8 @@ class ModelData:
     hints: Sequence[tuple[int, int]]
     names: Sequence[str]
     constraint_names: Sequence[str]
+    constraints: Sequence[Constraint | None]
+    objective: ModelObjective | None
 
     def __len__(self) -> int:
         return len(self.lower)

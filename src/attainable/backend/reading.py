@@ -1,6 +1,5 @@
 """Reading a CP-SAT model, and expressions over its variables, into plain data."""
 
-import itertools
 import math
 import numbers
 from collections.abc import Sequence
@@ -14,8 +13,10 @@ from ..basics.errors import InputError
 from ..basics.integers import Array, End, dtype_for, magnitude, offsets, pack
 from ..model.inputs import shown
 from ..structure.rows import Rows
+from .constraint_reading import Constraints, Malformed, malformed, read_intervals, read_objective, read_sums, read_terms
 from .model_data import Definition, Expression, ModelData
 from .model_files import to_message
+from .ortools_types import CpModel
 
 _TRUE_LITERALS = {"bool_or": (1, math.inf), "at_most_one": (-math.inf, 1), "exactly_one": (1, 1), "bool_and": None}
 _FUNCTIONS = ("int_prod", "lin_max", "int_div", "int_mod", "element")
@@ -34,16 +35,12 @@ class _Names(Sequence[str]):
         return self._messages[index].name
 
 
-class _Malformed(Exception):
-    """A constraint breaks the rules of cp_model.proto."""
-
-
-def read_model(model: Any) -> ModelData:
+def read_model(model: CpModel) -> ModelData:
     """Return the model as plain data. Numbers too large for CP-SAT are accepted; a malformed model is not."""
     message = to_message(model)
     size = len(message.variables)
     lower, upper, gaps = _domains(message.variables)
-    rows, others, definitions = _RowReader(), {}, []
+    rows, others, definitions, constraints = _RowReader(), {}, [], Constraints(message)
     for index, constraint in enumerate(message.constraints):
         kind = constraint.WhichOneof("constraint")
         try:
@@ -58,11 +55,13 @@ def read_model(model: Any) -> ModelData:
             else:
                 others[index] = kind
                 if kind in _FUNCTIONS:
-                    definitions.append(_definition(index, kind, getattr(constraint, kind), size))
+                    fields = constraints[index].fields
+                    arguments = [fields["index"], *fields["exprs"]] if kind == "element" else fields["exprs"]
+                    definitions.append(Definition(index, kind, fields["target"], arguments))
                 elif kind == "interval":
                     rows.add_interval(index, constraint.interval)
-        except _Malformed as error:
-            raise _malformed(message, index, str(error)) from None
+        except Malformed as error:
+            raise malformed(message, index, str(error)) from None
     boolean = (lower >= 0) & (upper <= 1)
     assumptions = [(max(literal, ~literal), int(literal >= 0)) for literal in dict.fromkeys(message.assumptions)]
     if not all(variable < size and boolean[variable] for variable, _ in assumptions):
@@ -80,20 +79,9 @@ def read_model(model: Any) -> ModelData:
         hints=list(zip(message.solution_hint.vars[:], message.solution_hint.values[:], strict=False)),
         names=_Names(message.variables),
         constraint_names=_Names(message.constraints),
+        constraints=constraints,
+        objective=read_objective(message),
     )
-
-
-def _malformed(message: Any, index: int, reason: str) -> InputError:
-    name = message.constraints[index].name
-    return InputError(f"constraint {repr(name) if name else index} is malformed: {reason}")
-
-
-def _intervals(flat: Sequence[End]) -> list[tuple[End, End]]:
-    intervals = list(zip(flat[::2], flat[1::2], strict=False))
-    ordered = all(a <= b for a, b in intervals) and all(a[1] < b[0] for a, b in itertools.pairwise(intervals))
-    if len(flat) % 2 or not ordered:
-        raise _Malformed("its domain is not a list of intervals in increasing order")
-    return intervals
 
 
 def _domains(variables: Any) -> tuple[Array, Array, dict[int, list[tuple[int, int]]]]:
@@ -114,8 +102,8 @@ def _domains(variables: Any) -> tuple[Array, Array, dict[int, list[tuple[int, in
     gaps = {}
     for index in np.flatnonzero((sizes != 2) | (lower > upper)).tolist():
         try:
-            gaps[index] = _intervals(flat[stops[index] : stops[index + 1]])
-        except _Malformed as error:
+            gaps[index] = read_intervals(flat[stops[index] : stops[index + 1]])
+        except Malformed as error:
             raise refuse(index, str(error)) from None
     return lower, upper, gaps
 
@@ -133,19 +121,15 @@ class _RowReader:
         self._literal_rows: list[int] = []
 
     def add_linear(self, index: int, linear: Any) -> None:
-        references, weights, ends = linear.vars[:], linear.coeffs[:], linear.domain[:]
+        references, weights, sums = linear.vars[:], linear.coeffs[:], read_sums(linear.domain[:])
         if len(references) != len(weights):
-            raise _Malformed("it has not one coefficient for each variable")
-        if not ends or (len(ends) == 2 and ends[0] > ends[1]):
+            raise Malformed("it has not one coefficient for each variable")
+        if not sums:
             self._add(index, [], [], 1, 1)  # nothing lies in an empty domain, and an empty sum is never 1
             return
-        if ends[0] == cp_model.INT_MIN:
-            ends[0] = -math.inf
-        if ends[-1] == cp_model.INT_MAX:
-            ends[-1] = math.inf
-        if len(ends) != 2:
-            self.gaps[len(self.constraints)] = _intervals(ends)
-        self._add(index, references, weights, ends[0], ends[-1])
+        if len(sums) > 1:
+            self.gaps[len(self.constraints)] = sums
+        self._add(index, references, weights, sums[0][0], sums[-1][1])
 
     def add_literals(self, index: int, literals: list[int], true: tuple[End, End] | None) -> None:
         """Bound the number of true literals; ``None`` asks for all. The literal ``not b`` counts as ``1 - b``."""
@@ -158,7 +142,7 @@ class _RowReader:
         """Add ``start + size == end``, which is only a part of what an interval says."""
         start, size, end = interval.start, interval.size, interval.end
         if any(len(part.vars) != len(part.coeffs) for part in (start, size, end)):
-            raise _Malformed("it has not one coefficient for each variable")
+            raise Malformed("it has not one coefficient for each variable")
         references = [*start.vars, *size.vars, *(~reference for reference in end.vars)]
         constant = end.offset - start.offset - size.offset
         self._add(index, references, [*start.coeffs, *size.coeffs, *end.coeffs], constant, constant)
@@ -182,9 +166,9 @@ class _RowReader:
         )
         owner = rows.spread(np.arange(len(rows)))
         for row in owner[rows.columns >= len(boolean)][:1].tolist():
-            raise _malformed(message, self.constraints[row], "it has a variable that is not in the model")
+            raise malformed(message, self.constraints[row], "it has a variable that is not in the model")
         for row in owner[np.isin(owner, self._literal_rows) & ~boolean[rows.columns]][:1].tolist():
-            raise _malformed(message, self.constraints[row], "it has a literal that is not a Boolean variable")
+            raise malformed(message, self.constraints[row], "it has a literal that is not a Boolean variable")
         rows = _merge_repeats(rows, owner * len(boolean) + rows.columns)
         return replace(rows, weights=pack(rows.weights)).keep_entries(rows.weights != 0)
 
@@ -197,29 +181,6 @@ def _merge_repeats(rows: Rows, keys: Array) -> Rows:
     weights = np.zeros_like(rows.weights)
     np.add.at(weights, first[twin], rows.weights)
     return replace(rows, weights=weights)
-
-
-def _expression(references: Sequence[int], weights: Sequence[int], offset: int, size: int) -> Expression:
-    if len(references) != len(weights):
-        raise _Malformed("it has not one coefficient for each variable")
-    terms: dict[int, int] = {}
-    for reference, weight in zip(references, weights, strict=True):
-        variable, weight = (reference, weight) if reference >= 0 else (~reference, -weight)
-        if variable >= size:
-            raise _Malformed("it has a variable that is not in the model")
-        terms[variable] = terms.get(variable, 0) + weight
-    return Expression({variable: weight for variable, weight in terms.items() if weight}, offset)
-
-
-def _definition(index: int, kind: str, body: Any, size: int) -> Definition:
-    if kind == "element" and body.vars:  # the older form, with plain variables
-        parts = [_expression([reference], [1], 0, size) for reference in (body.target, body.index, *body.vars)]
-    else:
-        heads = [body.linear_target, body.linear_index] if kind == "element" else [body.target]
-        parts = [_expression(part.vars[:], part.coeffs[:], part.offset, size) for part in (*heads, *body.exprs)]
-    if kind in ("int_div", "int_mod") and len(parts) != 3:
-        raise _Malformed("a division needs two arguments")
-    return Definition(index, kind, parts[0], parts[1:])
 
 
 def is_expression(value: Any) -> bool:
@@ -239,4 +200,4 @@ def read_expression(value: Any, data: ModelData, what: str) -> Expression:
         known = data.names[variable.index] if variable.index < len(data) else None
         if known is None or (known and variable.name and known != variable.name):
             raise InputError(f"{what} has the variable {variable.name or variable.index!r}, which is not in this model")
-    return _expression([variable.index for variable in variables], flat.coeffs, flat.offset, len(data))
+    return Expression(read_terms([variable.index for variable in variables], flat.coeffs, len(data)), flat.offset)
