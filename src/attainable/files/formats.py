@@ -2,21 +2,28 @@
 
 import codecs
 import contextlib
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 from ..basics.errors import InputError
 from ..basics.integers import is_missing
 from ..model import inputs
+from ..model.hints import Total
 from ..model.problem import Problem, system_of
 from . import storage
 from .decoding import decode
 from .json_format.json_problems import json_document, read_json
 from .layouts.activities import ProblemSheet, read_csv
 from .layouts.csv_writing import csv_text
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel
+
+FilePath: TypeAlias = str | os.PathLike[str]
 
 _TEXT_MODELS = (".pb.txt", ".pbtxt", ".textproto", ".txtpb")
 _BINARY_MODELS = (".pb", ".bin", ".binpb")
@@ -52,7 +59,7 @@ class Source:
     def is_model(self) -> bool:
         return self.kind.endswith("model")
 
-    def problem(self, total: Any = None) -> Problem:
+    def problem(self, total: Total = None) -> Problem:
         if self.kind == "csv":
             return self.sheet(total).problem
         total = _plain_total(total)
@@ -65,12 +72,12 @@ class Source:
         with self.named_in_errors():
             return read_json(self.text, total)
 
-    def sheet(self, total: Any = None) -> ProblemSheet:
+    def sheet(self, total: Total = None, cost: str | None = None) -> ProblemSheet:
         total = _plain_total(total)
         with self.named_in_errors():
-            return read_csv(self.text, total, self.decimal)
+            return read_csv(self.text, total, self.decimal, cost)
 
-    def model(self, total: Any = None) -> Any:
+    def model(self, total: Total = None) -> "CpModel":
         from ..backend.model_files import parse_model
 
         is_text = self.kind == "text model"
@@ -88,7 +95,7 @@ class Source:
             raise InputError(f"{self.name}: {error}") from None
 
 
-def read(path: Any, total: Any = None, *, encoding: str | None = None, decimal: str | None = None) -> Problem:
+def read(path: FilePath, total: Total = None, *, encoding: str | None = None, decimal: str | None = None) -> Problem:
     """Return the problem in a CSV, JSON or linear CP-SAT model file. A ``total`` replaces the one in the file.
 
     ``encoding`` and the ``decimal`` mark, ``"."`` or ``","``, are needed only where an error says so.
@@ -100,7 +107,7 @@ def read(path: Any, total: Any = None, *, encoding: str | None = None, decimal: 
     return Source(name, storage.read_bytes(name), encoding, decimal).problem(total)
 
 
-def write(problem: Problem, path: Any) -> None:
+def write(problem: Problem, path: FilePath) -> None:
     """Write a problem to a ``.json`` or a ``.csv`` file, atomically. What CSV cannot hold is an ``InputError``.
 
     >>> import pathlib, tempfile
@@ -123,7 +130,7 @@ def write(problem: Problem, path: Any) -> None:
     storage.write_bytes(name, data)
 
 
-def write_model(model: Any, name: str) -> None:
+def write_model(model: "CpModel", name: str) -> None:
     from ..backend.model_files import serialize_model
 
     is_text = name.lower().endswith((*_TEXT_MODELS, ".txt"))
@@ -132,7 +139,7 @@ def write_model(model: Any, name: str) -> None:
     storage.write_bytes(name, serialize_model(model, is_text))
 
 
-def _plain_total(total: Any) -> tuple[int | None, ...] | None:
+def _plain_total(total: Total) -> tuple[int | None, ...] | None:
     """Check the caller's total first, so that its faults are not blamed on the file."""
     if total is None:
         return None

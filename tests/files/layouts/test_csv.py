@@ -12,20 +12,6 @@ EXPECTED = at.Problem(15, [1200, -3, 0], [25000, 9, None], names=["Café", "b", 
 PAPER = "name,lower,upper\na,4,5\nb,2,9\nc,3,5\n"
 
 
-@pytest.fixture(scope="module")
-def path(tmp_path_factory):
-    return tmp_path_factory.mktemp("csv") / "problem.csv"
-
-
-@pytest.fixture
-def read(path):
-    def read_contents(contents, total=15, **options):
-        path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
-        return at.read(path, total, **options)
-
-    return read_contents
-
-
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize("delimiter", ",;\t|")
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
@@ -79,6 +65,8 @@ def test_forms_that_spreadsheets_save(read, text):
         (PAPER + "d,n/a,2\n", "line 5: the lower bound"),
         (PAPER + "d,1,50%\n", "line 5: the upper bound"),
         (PAPER + "d,1,-inf\n", "line 5: the upper bound"),
+        (PAPER + "d,inf,5\n", "line 5: the lower bound of 'd' cannot be 'inf'"),
+        (PAPER + "d,∞,5\n", "line 5: the lower bound of 'd' cannot be"),
         (PAPER + "d,1\n", "line 5: the row ends before"),
         (PAPER + "d,3,2\n", "line 5: 'd' has the lower bound 3 above"),
         (PAPER + "a,1,2\n", "line 5: the name 'a' is on line 2"),

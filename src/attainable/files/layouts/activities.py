@@ -1,6 +1,5 @@
 """A problem from a CSV file."""
 
-import difflib
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +7,13 @@ from ...basics.display import number
 from ...basics.errors import InputError
 from ...model import inputs
 from ...model.problem import Problem
-from ..decoding import notes
-from ..sheets.grid import Row, Sheet, at_line, find_column, name_column, read_sheet, roles, words
+from ..sheets.grid import Row, Sheet, at_line, read_sheet
+from ..sheets.headings import find_column
 from ..sheets.numerals import Numerals
+from .columns import choose_columns, header_columns
+from .doubtful_rows import note_doubtful_rows
 from .entries import Entry, read_entries, split_totals
 from .group_column import group_names, read_groups
-
-_OPTIONAL = ("step", "weight", "group")
 
 
 @dataclass(frozen=True)
@@ -26,14 +25,10 @@ class ProblemSheet:
     entries: list[Entry]
 
 
-def read_csv(text: str, total: Any = None, decimal: str | None = None) -> ProblemSheet:
-    sheet = read_sheet(text, _columns, "a header with the columns name, lower and upper")
-    columns = _columns(sheet.header)
-    assert columns is not None, "that is how the header was found"
-    name, lower, upper = columns
-    optional = {role: sheet.column(role) for role in _OPTIONAL}
-    step, weight, group = optional.values()
-    _check_unused(sheet.header, columns, optional)
+def read_csv(text: str, total: Any = None, decimal: str | None = None, cost: str | None = None) -> ProblemSheet:
+    """``cost`` is the heading of a column that the caller reads, so that it is not reported as left out."""
+    sheet = read_sheet(text, header_columns, "a header with the columns name, lower and upper")
+    name, lower, upper, step, weight, group = choose_columns(sheet, [cost_column(sheet.header, cost)] if cost else [])
     numerals = sheet.numerals({lower, upper, step, weight}, decimal)
     entries = read_entries(sheet, numerals, name, lower, upper)
     headed = group_names(entries, group)
@@ -42,6 +37,7 @@ def read_csv(text: str, total: Any = None, decimal: str | None = None) -> Proble
     variables = [entry for entry in entries if entry.name not in headed]
     if not variables:
         raise InputError(f"line {sheet.header.line}: there is no activity below the header")
+    note_doubtful_rows(variables)
     lowers = [entry.lower or 0 for entry in variables]
     steps = _factors(variables, step, "step", numerals)
     for entry, least, size in zip(variables, lowers, steps, strict=True):
@@ -65,29 +61,8 @@ def read_csv(text: str, total: Any = None, decimal: str | None = None) -> Proble
     return ProblemSheet(problem, sheet, variables)
 
 
-def _columns(row: Row) -> tuple[int, int, int] | None:
-    """Return the columns of the names and the two bounds, if the row is a header."""
-    if (lower := find_column(row, "lower")) is None or (upper := find_column(row, "upper")) is None:
-        return None
-    name = name_column(row, [lower, upper, *(find_column(row, role) for role in _OPTIONAL)])
-    return None if name is None else (name, lower, upper)
-
-
-def _check_unused(header: Row, required: tuple[int, ...], optional: dict[str, int | None]) -> None:
-    """Speak up about a column that is left out although it seems meant to constrain."""
-    absent = [role for role, column in optional.items() if column is None]
-    for i, cell in enumerate(header.cells):
-        if i in required or i in optional.values():
-            continue
-        mentioned = roles(cell)
-        if "group" in mentioned and (mentioned & {"lower", "upper"} or "total" in words(cell)):
-            raise InputError(
-                f"line {header.line}: the column {inputs.shown(cell)} is not read; "
-                "a group takes its bounds from a row that is named after it"
-            )
-        close = difflib.get_close_matches("".join(words(cell))[:20], absent, cutoff=0.75)
-        for role in [*close, *sorted(mentioned.intersection(absent))][:1]:
-            notes.warning("the column %s is left out; name it %r if it is meant as that", inputs.shown(cell), role)
+def cost_column(header: Row, heading: str) -> int | None:
+    return header.cells.index(heading) if header.cells.count(heading) == 1 else find_column(header, heading)
 
 
 def _check_names(entries: list[Entry]) -> None:

@@ -7,9 +7,10 @@ from ...basics.errors import InputError
 from ...model import inputs
 from ..decoding import notes
 from ..sheets import name_cells
-from ..sheets.grid import Row, Sheet, at_line, find_column, name_column, read_sheet
+from ..sheets.grid import Row, Sheet, at_line, read_sheet
+from ..sheets.headings import find_column, name_column
 from ..sheets.numerals import is_numeral
-from .activities import ProblemSheet
+from .activities import ProblemSheet, cost_column
 
 _EXPECTED = "a header with the columns name, value and cost, or with name and a column for each value"
 
@@ -17,7 +18,7 @@ _EXPECTED = "a header with the columns name, value and cost, or with name and a 
 def unit_costs(found: ProblemSheet, heading: str, decimal: str | None) -> list[int | float]:
     """Return each variable's cost for one unit."""
     sheet = found.sheet
-    column = sheet.header.cells.index(heading) if sheet.header.cells.count(heading) == 1 else sheet.column(heading)
+    column = cost_column(sheet.header, heading)
     if column is None:
         headings = listing([inputs.shown(cell) for cell in sheet.header.cells if cell], 20)
         raise InputError(f"line {sheet.header.line}: no column {heading!r} gives the costs; there are {headings}")
@@ -31,7 +32,7 @@ def unit_costs(found: ProblemSheet, heading: str, decimal: str | None) -> list[i
 def cost_tables(text: str, names: Sequence[str], decimal: str | None) -> list[dict[int, int | float]]:
     """Return the cost of each listed value, for each of the named variables."""
     sheet = read_sheet(text, lambda row: _is_long(row) or _is_wide(row), _EXPECTED)
-    name = name_column(sheet.header, [sheet.column("value"), *_value_columns(sheet.header)[:1]])
+    name = name_column(sheet.header, [find_column(sheet.header, "value"), *_value_columns(sheet.header)[:1]])
     if name is None:
         raise InputError(f"line {sheet.header.line}: the header has no column 'name'")
     numerals = sheet.numerals(set(range(len(sheet.header.cells))) - {name}, decimal)

@@ -51,6 +51,9 @@ def read_entries(sheet: Sheet, numerals: Numerals, name: int, lower: int, upper:
         except InputError as error:
             raise InputError(f"line {row.line}: {error}") from None
         entries.append(Entry(row, label, least, most))
+    unlimited = [entry for entry in entries if entry.lower == -math.inf and "limit" in entry.row.cells[lower].lower()]
+    for entry in unlimited[:1]:
+        notes.warning("line %d: the lower bound %r allows negative values", entry.row.line, entry.row.cells[lower])
     return entries
 
 
@@ -89,10 +92,7 @@ def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tupl
     for position, entry in enumerate(entries):
         label, line, last = entry.label, entry.row.line, position == len(entries) - 1
         if label and not name_cells.mentions_total(label):
-            if last and whole.rows > 2 and entry.lower and entry.upper and whole.match(entry):
-                notes.warning(
-                    "line %d: %r is read as an activity, though it holds the sums of the columns", line, label
-                )
+            pass
         elif label.casefold() == name_cells.REQUIRED_TOTAL.casefold():
             stated.append(entry)
             continue

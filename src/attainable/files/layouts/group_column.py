@@ -1,8 +1,5 @@
 """Groups from the column ``group``. A row that is named after a group gives its bounds, and the group around it."""
 
-import re
-import unicodedata
-
 from ...basics import limits
 from ...basics.errors import LimitError
 from ...model import inputs
@@ -66,15 +63,11 @@ def _check_unbounded(unbounded: list[str], entries: list[Entry], column: int) ->
     """Refuse a group without a row if it seems to be another spelling of a row's name."""
     if not unbounded:
         return
-    spellings = {_folded(name): name for name in unbounded}
+    spellings = {name_cells.folded(name): name for name in unbounded}
     for entry in entries:
-        group = spellings.get(_folded(entry.name))
+        group = spellings.get(name_cells.folded(entry.name))
         if group is not None and name_cells.name_in(entry.row.cell(column)) != group:
             raise entry.error(
                 f"the row {entry.name!a} and the group {group!a} are spelled almost alike; make them equal"
             )
     notes.warning("no row is named after the group %s, so it has no bounds", inputs.shown(unbounded[0]))
-
-
-def _folded(name: str) -> str:
-    return re.sub(r"[\s._-]", "", unicodedata.normalize("NFKC", name).casefold())

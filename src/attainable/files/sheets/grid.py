@@ -5,34 +5,27 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...basics.display import listing
 from ...basics.errors import InputError
-from ...model import inputs
+from ..decoding import notes
 from .numerals import Numerals, is_numeral
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 200
 _TITLE_CHARACTERS = 2_000_000
-_HEADINGS = {
-    "name": "name names",
-    "lower": "lower min minimum lb low lowerbound",
-    "upper": "upper max maximum ub high upperbound",
-    "step": "step steps stepsize",
-    "weight": "weight weights",
-    "group": "group groups groupname",
-}
-_ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
-_OTHER_NAMES = ("activity", "variable", "item", "label")
+_STATEMENT = re.compile(
+    r"\b(total|budget|limit|cap|m(in|ax)(imum)?)\b.{0,40}[:=]\W*\d|in (thousands|millions)", re.IGNORECASE
+)
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
     after_blank: bool
+    indented: bool = False
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -46,43 +39,9 @@ class Sheet:
     rows: list[Row]
     delimiter: str
 
-    def column(self, heading: str) -> int | None:
-        return find_column(self.header, heading)
-
     def numerals(self, columns: Container[int | None], decimal: str | None) -> Numerals:
         cells = (cell for row in self.rows for i, cell in enumerate(row.cells) if i in columns)
         return Numerals(cells, self.delimiter, decimal)
-
-
-def words(heading: str) -> list[str]:
-    """Return the words of a heading in lower case, without a unit in brackets."""
-    return re.findall(r"[^\W_]+", re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", heading).casefold())
-
-
-def roles(heading: str) -> set[str]:
-    """Return the columns that the words of a heading allude to."""
-    return {_ROLES.get(word, "name") for word in words(heading) if word in _ROLES or word in _OTHER_NAMES}
-
-
-def find_column(header: Row, heading: str) -> int | None:
-    """Return the column with this heading or a synonym; else, for a name or a bound, the one that mentions it."""
-    wanted = _role(heading)
-    found = [i for i, cell in enumerate(header.cells) if cell and _role(cell) == wanted]
-    if not found and wanted in ("name", "lower", "upper"):
-        found = [i for i, cell in enumerate(header.cells) if roles(cell) == {wanted}]
-        found = found[:1] if wanted == "name" else found
-    if len(found) > 1:
-        headings = listing([inputs.shown(header.cells[i]) for i in found])
-        raise InputError(f"line {header.line}: the columns {headings} all give {heading!r}; keep one")
-    return found[0] if found else None
-
-
-def name_column(header: Row, taken: Sequence[int | None]) -> int | None:
-    """Return the column of names: the one so headed, or else the first, if it has no other use."""
-    found = find_column(header, "name")
-    first = max(0, min((i for i in taken if i is not None), default=0) - 1)
-    first = next((i for i, cell in enumerate(header.cells[:first]) if cell), first)
-    return found if found is not None or first in taken else first
 
 
 def read_sheet(text: str, is_header: Callable[[Row], object], expected: str) -> Sheet:
@@ -98,6 +57,7 @@ def read_sheet(text: str, is_header: Callable[[Row], object], expected: str) -> 
         line = start.count("\n", 0, first.start()) + 1
         raise InputError(f"no line is {expected}; line {line} is {first[0][:80]!r}")
     header, delimiter = min(headers, key=lambda pair: (pair[0].line, -len(pair[0].cells)))
+    _note_titles(_rows(start, delimiter, strict=False), header)
     try:
         return Sheet(header, _body(text, delimiter, header), delimiter)
     except _QuoteError:
@@ -117,16 +77,19 @@ class _QuoteError(InputError):
     """The quotes do not pair up, or spaces follow a closing one."""
 
 
-def _role(heading: str) -> str:
-    joined = "".join(words(heading)) or heading
-    return _ROLES.get(joined, joined)
+def _note_titles(rows: Iterable[Row], header: Row) -> None:
+    for row in itertools.takewhile(lambda row: row.line < header.line, rows):
+        filled = list(filter(None, row.cells))
+        if (len(filled) > 1 and any(map(is_numeral, filled))) or _STATEMENT.search(" ".join(filled)[:200]):
+            notes.warning("line %d is left out, since it is above the header: %r", row.line, " ".join(filled)[:60])
 
 
 def _body(text: str, delimiter: str, header: Row) -> list[Row]:
     width = max(i for i, cell in enumerate(header.cells) if cell) + 1
-    rows = []
+    rows, repeats = [], []
     for row in _rows(text, delimiter, strict=True, skipped=header.line - 1):
         if row.cells == header.cells:
+            repeats.append(row.line)
             continue
         if any(row.cells[len(header.cells) :]) or any(map(is_numeral, row.cells[width:])):
             raise InputError(
@@ -134,18 +97,20 @@ def _body(text: str, delimiter: str, header: Row) -> list[Row]:
                 f"put quotes around a name or a number that holds {delimiter!r}"
             )
         rows.append(row)
+    for line in repeats[1:2]:
+        notes.warning("line %d repeats the header; the rows below it are read as part of the same table", line)
     return rows
 
 
 def _rows(text: str, delimiter: str, strict: bool, skipped: int = 0) -> Iterator[Row]:
-    lines = itertools.islice(io.StringIO(text, newline=""), skipped, None)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    lines = io.StringIO(text, newline="").readlines()
+    reader = csv.reader(lines[skipped:], delimiter=delimiter, skipinitialspace=True, strict=strict)
     line, after_blank = skipped + 1, False
     try:
         for cells in reader:
             cells = list(map(str.strip, cells))
             if any(cells):
-                yield Row(line, cells, after_blank)
+                yield Row(line, cells, after_blank, lines[line - 1].startswith((" ", '" ', "\xa0")))
             line, after_blank = skipped + reader.line_num + 1, not any(cells)
     except csv.Error as error:
         if strict:

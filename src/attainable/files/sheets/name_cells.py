@@ -1,6 +1,7 @@
 """Names in the cells of a CSV file. A leading apostrophe marks text that would be taken for something else."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from ...basics.errors import InputError
@@ -45,6 +46,11 @@ def lasting_cell(name: str) -> str:
     if name_in(cell) != name or re.search("[\0\ud800-\udfff]", name):
         raise InputError(f"CSV cannot hold the name {inputs.shown(name)}; write JSON")
     return cell
+
+
+def folded(name: str) -> str:
+    """Return what the spellings of a name have in common."""
+    return re.sub(r"[\s._-]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def csv_line(cells: Iterable[str]) -> str:

@@ -65,7 +65,10 @@ class Numerals:
         """Return the integer in a cell, or ``infinity`` if that is allowed and the cell says so in words."""
         if cell.isdecimal():
             return whole_number(cell)
-        if infinity is not None and _infinity(_cleaned(cell), infinity) == infinity:
+        if infinity is not None and (endless := _infinity(_cleaned(cell), infinity)):
+            if endless != infinity:
+                meant = "-inf or unbounded" if infinity < 0 else "inf"
+                raise InputError(f"{what} cannot be {inputs.shown(cell)}; write {meant} for no bound")
             return infinity
         match = self._match(cell, what, integral=True)
         value = _value(match)
@@ -136,9 +139,10 @@ def _cleaned(cell: str) -> str:
 
 
 def _infinity(text: str, unsigned: float) -> float | None:
+    """Return the infinity in a cell. Words such as "unbounded" have no sign of their own."""
     if text.lower().lstrip("+-") not in _UNBOUNDED:
         return None
-    return {"-": -math.inf, "+": math.inf}.get(text[0], unsigned)
+    return -math.inf if text[0] == "-" else unsigned if text[0] in "uUnN" else math.inf
 
 
 def _readings(text: str) -> dict[str, re.Match[str]]:
