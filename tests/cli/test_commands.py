@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -171,6 +172,28 @@ def test_an_infeasible_problem_exits_with_1_and_the_reason(run, command):
 )
 def test_bad_input_exits_with_2(run, line, message):
     assert message in run(line, 2)
+
+
+def test_verbose_shows_the_log_for_that_command_alone(capsys):
+    arguments = ["count", str(ROOT / "examples/data/budget.csv"), "--total", "400"]
+    logs = [(main([*arguments, *flags]), capsys.readouterr().err) for flags in (["-v"], [])]
+    assert logs[0][1].startswith("attainable: ") and "note:" not in logs[0][1]
+    assert logs[1] == (0, "")
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-progress"]])
+def test_a_long_listing_reports_its_progress(capsys, monkeypatch, flags):
+    monkeypatch.setattr(time, "monotonic", itertools.count(step=10).__next__)
+    assert main(["list", str(ROOT / "examples/data/paper.csv"), "--total", "15", "-v", *flags]) == 0
+    assert ("6 points listed" in capsys.readouterr().err) == (not flags)
+
+
+def test_the_column_of_costs_is_not_reported_as_left_out(run, caplog):
+    Path("fun.csv").write_text("name,lower,upper,fun\na,0,2,1\nb,0,2,2\n")
+    run("solve fun.csv --total 2 --cost fun")
+    assert not caplog.records
+    run("count fun.csv --total 2")
+    assert "'fun' is left out" in caplog.text
 
 
 def test_a_limit_exits_with_3(run):

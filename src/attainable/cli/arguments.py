@@ -83,6 +83,8 @@ def _add_common(parser: argparse.ArgumentParser, csv: bool, timed: bool) -> None
         formats.add_argument("--csv", action="store_true", help="print CSV")
     if timed:
         parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="stop searching after this time")
+    parser.add_argument("-v", "--verbose", action="store_true", help="show the structure found and the methods chosen")
+    parser.add_argument("--no-progress", action="store_true", help="show no progress line during long work")
     reading = parser.add_argument_group("for a file that is ambiguous")
     reading.add_argument("--encoding", metavar="NAME", help="its encoding, such as cp1250")
     reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="its decimal mark: . or ,")

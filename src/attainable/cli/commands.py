@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import logging
 import sys
 from argparse import Namespace
 from pathlib import PurePath
@@ -74,7 +75,7 @@ def solve(options: Namespace) -> None:
         with table.named_in_errors():
             objective = Separable(cost_tables(table.text, problem.names, options.decimal))
     elif source.kind == "csv":
-        sheet = source.sheet(options.total)
+        sheet = source.sheet(options.total, options.cost)
         problem = _constrained(sheet.problem, source, options)
         with source.named_in_errors():
             objective = Linear(unit_costs(sheet, options.cost, options.decimal))
@@ -105,7 +106,9 @@ def tighten(options: Namespace) -> None:
 def _source(path: str, options: Namespace) -> Source:
     name = "standard input" if path == "-" else storage.path_name(path)
     data = storage.read_stream(sys.stdin.buffer, name) if path == "-" else storage.read_bytes(name)
-    return Source(name, data, options.encoding, options.decimal)
+    source = Source(name, data, options.encoding, options.decimal)
+    logging.getLogger("attainable").debug("reading %s as %s", name, source.kind)
+    return source
 
 
 def _problem(options: Namespace, source: Source | None = None) -> Problem:

@@ -3,6 +3,7 @@
 import itertools
 import json
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -12,6 +13,7 @@ from ..files.json_format.json_text import dumps
 from ..files.sheets.name_cells import cell_for, csv_line
 from ..model.results import Bounds, Solution
 from ..reporting.summary import json_count
+from ..structure import progress
 
 _BATCH_VALUES = 20_000
 
@@ -52,6 +54,11 @@ def solution(found: Solution, options: Namespace) -> None:
 
 def points(names: Sequence[str], found: Iterator[tuple[int, ...]], options: Namespace) -> None:
     """Print points as they come, so that there is no end to how many there may be."""
+    # Points that scroll by are their own sign of progress, and a line between them would garble them.
+    (listing if sys.stdout.isatty() else progress.shown(listing))(names, found, options)
+
+
+def listing(names: Sequence[str], found: Iterator[tuple[int, ...]], options: Namespace) -> None:
     if not options.json:
         print(csv_line(map(_cell, names)))
         for lines in _batches(found, len(names), ","):
@@ -65,12 +72,16 @@ def points(names: Sequence[str], found: Iterator[tuple[int, ...]], options: Name
 
 def _batches(found: Iterator[tuple[int, ...]], width: int, separator: str) -> Iterator[list[str]]:
     template = separator.join(["%d"] * width)
+    listed = 0
+    progress.status(lambda: f"{listed:,} points listed")
     while batch := list(itertools.islice(found, _BATCH_VALUES // max(1, width) + 1)):
         try:
             lines = [template % point for point in batch]
         except ValueError:  # more digits than Python prints
             lines = [separator.join(map(digits, point)) for point in batch]
         yield lines
+        listed += len(batch)
+        progress.tick(time.monotonic())
 
 
 def _cell(name: str) -> str:

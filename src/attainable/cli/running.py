@@ -5,11 +5,11 @@ import io
 import logging
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
 
 from ..basics.display import one_line
 from ..basics.errors import AttainableError, InfeasibleError, LimitError
-from ..files.decoding import notes
 from .arguments import parse
 
 DONE, INFEASIBLE, BAD_INPUT, LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
@@ -20,7 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with _streams():
             options = parse(sys.argv[1:] if arguments is None else arguments)
-            options.run(options)
+            with _logging(options):
+                options.run(options)
     except SystemExit as stop:
         return BAD_INPUT if stop.code else DONE
     except InfeasibleError as error:
@@ -42,17 +43,37 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 @contextlib.contextmanager
 def _streams() -> Iterator[None]:
-    """Send the readers' notes to standard error, and let no name fail to print."""
+    """Let no name fail to print."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
-    handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(logging.Formatter("attainable: note: %(message)s"))
-    notes.addHandler(handler)
     try:
         yield
     finally:
-        notes.removeHandler(handler)
         sys.stdout.flush()
+
+
+@contextlib.contextmanager
+def _logging(options: Namespace) -> Iterator[None]:
+    """Send notes, and the debugging log if it is asked for, to standard error."""
+    library, progress = logging.getLogger("attainable"), logging.getLogger("attainable.progress")
+    levels = library.level, progress.level
+    library.addHandler(handler := logging.StreamHandler(sys.stderr))
+    handler.setFormatter(_Prefix())
+    if options.verbose:
+        library.setLevel(logging.DEBUG)
+    if options.no_progress:
+        progress.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        library.removeHandler(handler)
+        library.setLevel(levels[0])
+        progress.setLevel(levels[1])
+
+
+class _Prefix(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return f"attainable: {'note: ' * (record.levelno >= logging.WARNING)}{one_line(record.getMessage())}"
 
 
 def _stop(message: str, code: int) -> int:
