@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,12 +18,33 @@ from .system import System
 
 @dataclass(frozen=True)
 class Part:
-    """Some variables with their rows. ``shape``, if one was recognised, describes ``subtotals.system``."""
+    """Some variables with their rows. ``shape``, if one is recognised, describes ``subtotals.system``."""
 
     variables: Array
     system: System
-    shape: Forest | Network | None
-    subtotals: Subtotals
+    networks: bool = True
+
+    @property
+    def shape(self) -> Forest | Network | None:
+        return self._recognised[0]
+
+    @property
+    def subtotals(self) -> Subtotals:
+        return self._recognised[1]
+
+    @cached_property
+    def _recognised(self) -> tuple[Forest | Network | None, Subtotals]:
+        forms = [Subtotals.none(self.system)]
+        if forest := as_forest(self.system):
+            return forest, forms[0]
+        if substituted := without_subtotals(self.system):
+            forms.append(substituted)
+            if forest := as_forest(substituted.system):
+                return forest, substituted
+        for form in forms if self.networks else ():
+            if network := as_network(form.system):
+                return network, form
+        return None, forms[0]
 
     def __str__(self) -> str:
         """Name the structure that was found, for the log."""
@@ -38,19 +60,8 @@ class Part:
 
 
 def recognise(system: System, variables: Array | None = None, *, networks: bool = True) -> Part:
-    """Return the simplest shape of a computable system."""
-    variables = np.arange(len(system)) if variables is None else variables
-    forms = [Subtotals.none(system)]
-    if forest := as_forest(system):
-        return Part(variables, system, forest, forms[0])
-    if substituted := without_subtotals(system):
-        forms.append(substituted)
-        if forest := as_forest(substituted.system):
-            return Part(variables, system, forest, substituted)
-    for form in forms if networks else ():
-        if network := as_network(form.system):
-            return Part(variables, system, network, form)
-    return Part(variables, system, None, forms[0])
+    """Return a computable system as a part. Its simplest shape is sought when it is first asked for."""
+    return Part(np.arange(len(system)) if variables is None else variables, system, networks)
 
 
 def is_plain(part: Part) -> bool:
@@ -111,7 +122,9 @@ class Split:
 def parts(system: System) -> Iterator[Part]:
     """Yield independent parts. Plain nested ones stay together where they can, since one pass serves them all."""
     if system.rows.unit and not system.values and (forest := as_forest(system)):
-        yield Part(np.arange(len(system)), system, forest, Subtotals.none(system))
+        whole = recognise(system)
+        vars(whole)["_recognised"] = forest, Subtotals.none(system)
+        yield whole
         return
     split = Split(system)
     pending = [(part, part + 1) for part in range(split.simple, len(split))] + [(0, split.simple)] * (split.simple > 0)

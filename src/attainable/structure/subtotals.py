@@ -9,7 +9,8 @@ from ..basics.integers import Array, pack
 from .rows import Rows
 from .system import System
 
-_ENTRIES = 3_000_000  # a chain of running totals grows quadratically when it is written out
+# A chain of running totals grows quadratically when it is written out.
+_ENTRIES, _GROWTH = 1_000_000, 10
 
 
 @dataclass(frozen=True)
@@ -52,19 +53,23 @@ def without_subtotals(system: System) -> Subtotals | None:
     except graphlib.CycleError:
         return None
 
+    sizes: dict[int, int] = {}
+    budget = max(_ENTRIES, _GROWTH * len(rows.columns))
+    others = sorted(set(range(len(rows))) - set(defining.values()))
+    for total, row in [*((total, defining[total]) for total in order), *((-1, row) for row in others)]:
+        size = sum(sizes.get(j, 1) for j in terms[row] if j != total)
+        sizes[total] = min(size, len(system))
+        if (budget := budget - size) < 0:
+            return None
+
     kept = [j for j in range(len(system)) if j not in defining]
     written = {j: ({position: 1}, 0) for position, j in enumerate(kept)}
-    budget = _ENTRIES
 
     def write_out(row: dict[int, int], constant: int) -> tuple[dict[int, int], int]:
-        nonlocal budget
         result: dict[int, int] = {}
         for j, weight in row.items():
             parts, shift = written[j]
             constant += weight * shift
-            budget -= len(parts)
-            if budget < 0:
-                break
             for part, factor in parts.items():
                 result[part] = result.get(part, 0) + weight * factor
         return result, constant
@@ -77,11 +82,9 @@ def without_subtotals(system: System) -> Subtotals | None:
         parts, shift = write_out({j: -sign * w for j, w in terms[row].items()}, sign * rows.lower.item(row))
         written[total] = parts, shift
         new_rows.append((parts, lower[total] - shift, upper[total] - shift))
-    for row in sorted(set(range(len(rows))) - set(defining.values())):
+    for row in others:
         parts, shift = write_out(terms[row], 0)
         new_rows.append((parts, rows.lower.item(row) - shift, rows.upper.item(row) - shift))
-    if budget < 0:
-        return None
 
     source = np.empty(len(system), dtype=np.int64)
     source[kept + order] = np.arange(len(system))
