@@ -1,7 +1,8 @@
 """A linear constraint on some of the variables."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -10,61 +11,85 @@ from ..basics.errors import InputError
 from ..basics.integer_sets import Domain
 from ..basics.integers import is_missing
 from . import inputs
+from .hints import Allowed, Label, Number, Numbers, Total, Value
+from .labels import Labels
+from .members import Reading, read_members
 
 
-@dataclass(frozen=True, init=False, slots=True)
+@dataclass(frozen=True, init=False)
 class Group:
     """The constraint ``lower <= sum(weights * x[members]) <= upper``, or ``== total``.
 
-    Members are names or positions. ``values`` restricts the sum to some integers and ranges. A group made with
-    ``total`` holds it as equal ``lower`` and ``upper``.
+    Members are labels or positions, or a Boolean mask. A pandas Index or a Boolean Series always means labels.
+    ``values`` restricts the sum to some integers and ranges. A group made with ``total`` holds it as equal ``lower``
+    and ``upper``.
     """
 
-    members: tuple[int | str, ...] | range
-    lower: int | None
-    upper: int | None
-    weights: tuple[int, ...] | None
+    members: tuple[Any, ...] | range
+    lower: Value | None
+    upper: Value | None
+    weights: tuple[Value, ...] | None
     values: Domain | None
     name: str | None
+    _reading: Reading = field(default="plain", repr=False)
+    _mask_size: int | None = field(default=None, repr=False)
 
     def __init__(
         self,
-        members: Any,
-        lower: Any = None,
-        upper: Any = None,
+        members: Iterable[Label],
+        lower: Number | None = None,
+        upper: Number | None = None,
         *,
-        total: Any = None,
-        weights: Any = None,
-        values: Any = None,
-        name: str | None = None,
+        total: Total = None,
+        weights: Numbers | None = None,
+        values: Allowed | None = None,
+        name: Label | None = None,
     ) -> None:
         what = "a group" if name is None else f"group {name!r}"
-        if isinstance(members, set | frozenset) and (weights is None or inputs.is_labelled(weights)):
-            members = sorted(members, key=lambda member: (isinstance(member, str), member))
-        if not isinstance(members, range):
-            members = inputs.sequence(members, f"the members of {what}")
-            members = tuple(members.tolist() if isinstance(members, np.ndarray) else members)
+        chosen, reading, mask = read_members(
+            members, what, ordered=not (weights is None or inputs.is_labelled(weights) or inputs.is_scalar(weights))
+        )
         if total is None:
             least, most = inputs.interval(lower, upper, what)
         elif lower in (None, -math.inf) and upper in (None, math.inf):
             least, most = inputs.total_range(total, f"the total of {what}")
         else:
             raise InputError(f"{what} has both a total and bounds; give one or the other")
-        set_field = object.__setattr__
-        set_field(self, "members", members)
-        set_field(self, "lower", None if is_missing(least) else least)
-        set_field(self, "upper", None if is_missing(most) else most)
-        set_field(self, "weights", None if weights is None else _weights(weights, members, what))
-        set_field(self, "values", None if values is None else inputs.allowed_values(values, what))
-        set_field(self, "name", None if name is None else str(name))
+        vars(self).update(
+            members=chosen,
+            lower=None if is_missing(least) else least,
+            upper=None if is_missing(most) else most,
+            weights=None if weights is None else _weights(weights, chosen, reading, mask, what),
+            values=None if values is None else inputs.allowed_values(values, what),
+            name=None if name is None else str(name),
+            _reading=reading,
+            _mask_size=None if mask is None or reading != "positions" else len(mask),
+        )
+
+    def __getstate__(self) -> list[Any]:
+        return [getattr(self, own.name) for own in fields(self)]
+
+    def __setstate__(self, state: list[Any]) -> None:
+        """An older pickle lacks the last fields, which keep their defaults. So new fields go last."""
+        vars(self).update(zip((own.name for own in fields(self)), state, strict=False))
 
 
-def _weights(weights: Any, members: Any, what: str) -> tuple[int, ...]:
+def _weights(weights: Any, members: Any, reading: Reading, mask: Any, what: str) -> tuple[int, ...]:
+    whose = f"the weights of {what}"
     if inputs.is_labelled(weights):
-        weights = inputs.aligned(weights, inputs.labels(members, what), f"the weights of {what}")
+        if reading == "positions":
+            raise InputError(f"{whose} have labels, but its mask has none; give a Boolean Series, or plain weights")
+        labels = Labels.of(members, what)
+        if reading != "plain" or hasattr(weights, "index"):  # a whole column, of which the members pick some
+            weights = {key: weight for key, weight in weights.items() if labels.find(key) is not None}
+        weights = labels.aligned(weights, whose, positions=False)
     elif inputs.is_scalar(weights):
         weights = [weights] * len(members)
-    weights = inputs.sequence(weights, f"the weights of {what}")
+    elif mask is not None and getattr(weights, "size", None) == len(mask):
+        weights = np.ravel(weights)
+    weights = inputs.sequence(weights, whose)
+    if mask is not None and len(weights) == len(mask):
+        weights = [weights[i] for i in np.flatnonzero(mask).tolist()]
     if len(weights) != len(members):
         raise InputError(f"{what} has {len(members)} members but {len(weights)} weights")
     return tuple(inputs.integers(weights, lambda i: f"the weight of {members[i]!r} in {what}").tolist())

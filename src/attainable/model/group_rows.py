@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,21 +12,24 @@ from ..basics.integers import Array, offsets, pack
 from ..structure.rows import Rows
 from . import inputs
 from .group import Group
+from .labels import Labels
 
 
 def group_label(group: Group, index: int) -> str:
     return f"group {index}" if group.name is None else group.name
 
 
-def group_rows(groups: Sequence[Group], size: int, by_name: Callable[[], Mapping[str, int]]) -> Rows:
+def group_rows(groups: Sequence[Group], labels: Labels) -> Rows:
     for index, group in enumerate(groups):
         if not isinstance(group, Group):
             raise InputError(f"groups[{index}] must be a Group, not {inputs.shown(group)}")
     inputs.labels((group.name for group in groups if group.name is not None), "groups")
     starts = offsets(np.array([len(group.members) for group in groups], dtype=np.int64))
-    columns = _plain_columns(groups, starts, size)
+    columns = _plain_columns(groups, starts, labels)
     if columns is None:
-        resolved = (_positions(group, index, size, by_name) for index, group in enumerate(groups))
+        resolved = (
+            member_positions(group, labels, f"{group_label(group, index)}: ") for index, group in enumerate(groups)
+        )
         columns = np.fromiter(itertools.chain.from_iterable(resolved), np.int64, starts[-1])
     if any(group.weights is not None for group in groups):
         weights = pack(itertools.chain.from_iterable(group.weights or [1] * len(group.members) for group in groups))
@@ -37,8 +40,10 @@ def group_rows(groups: Sequence[Group], size: int, by_name: Callable[[], Mapping
     return Rows(starts, columns, weights, lower, upper).keep_entries(weights != 0)
 
 
-def _plain_columns(groups: Sequence[Group], starts: Array, size: int) -> Array | None:
+def _plain_columns(groups: Sequence[Group], starts: Array, labels: Labels) -> Array | None:
     """Return the members of all groups if they are all valid positions, without a Python call for each."""
+    if any(group._reading != "plain" for group in groups):
+        return None
     listed = [group.members for group in groups if not isinstance(group.members, range)]
     if not set(map(type, itertools.chain.from_iterable(listed))) <= {int}:
         return None
@@ -54,12 +59,28 @@ def _plain_columns(groups: Sequence[Group], starts: Array, size: int) -> Array |
                 columns[start:stop] = members
     except OverflowError:
         return None
-    return columns if not len(columns) or 0 <= columns.min() <= columns.max() < size else None
+    return columns if not len(columns) or 0 <= columns.min() <= columns.max() < len(labels) else None
 
 
-def _positions(group: Group, index: int, size: int, by_name: Callable[[], Mapping[str, int]]) -> list[int]:
-    where = f"{group_label(group, index)}: "
-    positions = [inputs.position(member, size, by_name, where) for member in group.members]
+def doubts(groups: Sequence[Group], labels: Labels) -> list[str | None]:
+    """Return a warning for each group whose integers would pick other variables if they were read as labels."""
+    return [
+        labels.doubt(group.members, f"{group_label(group, index)}: ", group.weights)
+        for index, group in enumerate(groups if labels.ambiguous else ())
+        if group._reading == "plain"
+    ]
+
+
+def member_positions(group: Group, labels: Labels, where: str = "") -> list[int]:
+    if group._reading == "positions":
+        if group._mask_size != len(labels):
+            raise InputError(f"{where}the mask has {group._mask_size} entries but there are {len(labels)} variables")
+        return list(group.members)
+    bare = group._reading == "index" and not labels.has_integers and None in map(labels.find, group.members)
+    if group._reading == "plain" or bare:
+        positions = labels.positions(group.members, where)
+    else:
+        positions = [labels.required(member, where) for member in group.members]
     if len(set(positions)) < len(positions):
         repeated = Counter(positions).most_common(1)[0][0]
         raise InputError(f"{where}the member {group.members[positions.index(repeated)]!r} is repeated")

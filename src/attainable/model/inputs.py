@@ -76,6 +76,11 @@ def is_labelled(value: Any) -> bool:
     return isinstance(value, Mapping) or (hasattr(value, "items") and getattr(value, "ndim", None) == 1)
 
 
+def is_index(value: Any) -> bool:
+    """Tell whether a value is a pandas Index."""
+    return hasattr(value, "get_indexer")
+
+
 def is_scalar(value: Any) -> bool:
     return isinstance(value, str | bytes) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
 

@@ -17,7 +17,9 @@ from ..structure.rows import Rows
 from ..structure.system import System
 from . import inputs
 from .group import Group
-from .group_rows import group_label, group_rows
+from .group_rows import doubts, group_label, group_rows, member_positions
+from .hints import Allowed, Each, Ends, Label, Labelled, Number, Numbers, Total, Value
+from .labels import Labels, warn_of
 
 
 class Problem:
@@ -30,32 +32,48 @@ class Problem:
     3
     """
 
-    total: int | tuple[int | None, int | None] | None
+    total: Value | tuple[Value | None, Value | None] | None
     lower: Array
     upper: Array
     weights: Array
     step: Array
     groups: tuple[Group, ...]
-    _names: tuple[str, ...] | None
+    _labels: Labels
     _values: dict[int, Domain]
     _group_rows: Rows
 
     def __init__(
         self,
-        total: Any = None,
-        lower: Any = 0,
-        upper: Any = None,
+        total: Total = None,
+        lower: Ends = 0,
+        upper: Ends = None,
         *,
-        names: Iterable[Any] | None = None,
-        weights: Any = None,
-        step: Any = 1,
-        values: Mapping[Any, Any] | None = None,
-        groups: Iterable[Group] = (),
+        names: Iterable[Label] | None = None,
+        weights: Numbers | None = None,
+        step: Numbers | None = 1,
+        values: Labelled[Allowed] | None = None,
+        groups: Group | Iterable[Group] | None = (),
+    ) -> None:
+        labels = None if names is None else Labels.of(inputs.sequence(names, "names"), "names")
+        self._read(labels, total, lower, upper, weights, step, values, groups)
+        keys = [] if values is None else [key for key, _ in values.items()]
+        warn_of([self._labels.doubt(keys, "values: ", range(len(keys))), *doubts(self.groups, self._labels)])
+
+    def _read(
+        self,
+        labels: Labels | None,
+        total: Any,
+        lower: Any,
+        upper: Any,
+        weights: Any,
+        step: Any,
+        values: Any,
+        groups: Any,
     ) -> None:
         given = {"lower": lower, "upper": upper, "weights": 1 if weights is None else weights}
-        size, labels, columns = _columns(names, given | {"step": 1 if step is None else step})
-        state = vars(self)
-        state["_names"] = labels
+        labels, columns = _columns(labels, given | {"step": 1 if step is None else step})
+        state, size = vars(self), len(labels)
+        state["_labels"] = labels
 
         def column(key: str, what: str, missing: float | None = None) -> Array:
             if inputs.is_scalar(columns[key]):
@@ -74,51 +92,53 @@ class Problem:
         state["total"] = least if least == most else (least, most)
         state["_values"] = self._read_values({} if values is None else values)
         state["groups"] = tuple([groups] if isinstance(groups, Group) else inputs.sequence(groups or (), "groups"))
-        state["_group_rows"] = group_rows(self.groups, size, lambda: self._positions)
+        state["_group_rows"] = group_rows(self.groups, labels)
 
     def _read_values(self, values: Any) -> dict[int, Domain]:
         if not inputs.is_labelled(values):
             raise InputError(f"values must map variables to their allowed values, not be {inputs.shown(values)}")
         result = {}
-        for variable, allowed in values.items():
-            i = position_of(self, variable, "values: ")
+        variables = self._labels.positions([key for key, _ in values.items()], "values: ")
+        for i, (_, allowed) in zip(variables, values.items(), strict=True):
             if i in result:
                 raise InputError(f"values has two entries for {name_of(self, i)!r}")
             result[i] = inputs.allowed_values(allowed, repr(name_of(self, i)))
         return dict(sorted(result.items()))
 
     @classmethod
-    def table(cls, row_totals: Any, column_totals: Any, lower: Any = 0, upper: Any = None) -> "Problem":
+    def table(
+        cls,
+        row_totals: Each[Total],
+        column_totals: Each[Total],
+        lower: Ends | Each[Each[Number | None]] = 0,
+        upper: Ends | Each[Each[Number | None]] = None,
+    ) -> "Problem":
         """Return the problem of filling a table with these margins; its variables are the cells, row by row.
 
         A margin is an integer, a pair or ``None``. The bounds are scalars, tables or flat sequences.
         """
-        row_names, row_totals = _margins(row_totals, "row_totals")
-        column_names, column_totals = _margins(column_totals, "column_totals")
+        row_names, row_sums = _margins(row_totals, "row_totals")
+        column_names, column_sums = _margins(column_totals, "column_totals")
         height, width = len(row_names), len(column_names)
         groups = [
             Group(range(r * width, (r + 1) * width), total=total, name=f"row {row_names[r]}")
-            for r, total in enumerate(row_totals)
+            for r, total in enumerate(row_sums)
         ] + [
             Group(range(c, height * width, width), total=total, name=f"column {column_names[c]}")
-            for c, total in enumerate(column_totals)
+            for c, total in enumerate(column_sums)
         ]
-        lower, upper = _cells(lower, row_names, column_names, "lower"), _cells(upper, row_names, column_names, "upper")
-        return cls(None, lower, upper, names=[f"x[{r},{c}]" for r in row_names for c in column_names], groups=groups)
+        least, most = _cells(lower, row_names, column_names, "lower"), _cells(upper, row_names, column_names, "upper")
+        return cls(None, least, most, names=[f"x[{r},{c}]" for r in row_names for c in column_names], groups=groups)
 
-    @cached_property
+    @property
     def names(self) -> tuple[str, ...]:
         """The names of the variables; ``x0``, ``x1`` and so on where none were given."""
-        return tuple(name_of(self, i) for i in range(len(self))) if self._names is None else self._names
+        return self._labels.names
 
     @property
     def values(self) -> Mapping[str, Domain]:
         """The allowed values of the variables that have them, by name."""
         return MappingProxyType({name_of(self, i): allowed for i, allowed in self._values.items()})
-
-    @cached_property
-    def _positions(self) -> dict[str, int]:
-        return {name: i for i, name in enumerate(self.names)}
 
     @cached_property
     def _system(self) -> System:
@@ -146,10 +166,17 @@ class Problem:
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the arguments and not the internals, so that later releases can load the result."""
         arrays = {key: getattr(self, key) for key in ("lower", "upper", "weights", "step")}
-        return arrays | {"total": self.total, "names": self._names, "values": self._values, "groups": self.groups}
+        state = arrays | {
+            "total": self.total,
+            "names": self._labels.given,
+            "values": self._values,
+            "groups": self.groups,
+        }
+        return state | {"labels": self._labels.keys} if self._labels.has_keys else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Problem.__init__(self, **state)
+        state = dict(state)
+        self._read(Labels(len(state["lower"]), state.pop("names"), state.pop("labels", None)), **state)
 
     def _key(self) -> tuple[Any, ...]:
         rows = self._group_rows
@@ -179,12 +206,21 @@ def total_ends(problem: Problem) -> tuple[End, End]:
     return inputs.total_range(problem.total, "the total")
 
 
+def labels_of(problem: Problem) -> Labels:
+    return problem._labels
+
+
 def given_names(problem: Problem) -> tuple[str, ...] | None:
-    return problem._names
+    return problem._labels.given
 
 
 def name_of(problem: Problem, variable: int) -> str:
-    return f"x{variable}" if problem._names is None else problem._names[variable]
+    return problem._labels[variable]
+
+
+def members_of(problem: Problem, group: Group) -> list[int]:
+    """Return the positions of the members of one of the problem's groups."""
+    return member_positions(group, problem._labels)
 
 
 def namer(problem: Problem) -> Callable[[int], str]:
@@ -198,7 +234,7 @@ def row_names(problem: Problem) -> list[str]:
 
 
 def position_of(problem: Problem, variable: Any, where: str = "") -> int:
-    return inputs.position(variable, len(problem), lambda: problem._positions, where)
+    return problem._labels.position(variable, where)
 
 
 def with_bounds(problem: Problem, lower: Array, upper: Array) -> Problem:
@@ -214,16 +250,15 @@ def _distinct(array: Array) -> Array:
     return array[:1] if array.strides == (0,) else array
 
 
-def _columns(names: Any, given: dict[str, Any]) -> tuple[int, tuple[str, ...] | None, dict[str, Any]]:
-    """Return the number of variables, their names if any, and each argument as a scalar or in their order."""
-    labels = None if names is None else inputs.labels(inputs.sequence(names, "names"), "names")
+def _columns(labels: Labels | None, given: dict[str, Any]) -> tuple[Labels, dict[str, Any]]:
+    """Return the labels of the variables, and each argument as a scalar or in their order."""
     source = "names"
     columns = {}
     for key, value in given.items():
         if inputs.is_labelled(value):
             if labels is None:
-                labels, source = inputs.keys(value, key), key
-            value = inputs.aligned(value, labels, key, 1 if key == "step" else ...)
+                labels, source = Labels.of((label for label, _ in value.items()), key), key
+            value = labels.aligned(value, key, 1 if key == "step" else ..., positions=False)
         columns[key] = value if inputs.is_scalar(value) else inputs.sequence(value, key)
     lengths = {} if labels is None else {source: len(labels)}
     lengths |= {key: len(value) for key, value in columns.items() if not inputs.is_scalar(value)}
@@ -232,7 +267,7 @@ def _columns(names: Any, given: dict[str, Any]) -> tuple[int, tuple[str, ...] | 
     for (key, length), (other, other_length) in itertools.pairwise(lengths.items()):
         if length != other_length:
             raise InputError(f"{key} has {length} entries but {other} has {other_length}")
-    return next(iter(lengths.values())), labels, columns
+    return Labels(next(iter(lengths.values()))) if labels is None else labels, columns
 
 
 def _margins(totals: Any, what: str) -> tuple[tuple[str, ...], list[Any]]:

@@ -3,12 +3,18 @@
 import enum
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..basics.display import Displayed, Table, number, span
 from ..basics.integers import Array
+from .hints import Point, Value
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..backend.ortools_types import CpSolver
 
 
 def _label(names: Sequence[str] | None, i: int) -> str:
@@ -29,7 +35,7 @@ class Bounds(Displayed):
     def names(self) -> tuple[str, ...]:
         return tuple(_label(self._names, i) for i in range(self.lower.shape[-1]))
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "pd.DataFrame":
         """Return a pandas DataFrame with a row for each variable, and for each problem of a batch."""
         import pandas as pd
 
@@ -61,12 +67,12 @@ class Solution(Displayed):
     ``solver`` is set by the functions of ``attainable.cpsat``, and reads the model's other variables.
     """
 
-    x: tuple[int, ...]
-    value: Any
-    bound: Any
+    x: Point
+    value: Value
+    bound: Value
     status: Status
     method: str
-    solver: Any = field(default=None, repr=False, compare=False)
+    solver: "CpSolver | Any" = field(default=None, repr=False, compare=False)
     _names: Sequence[str] | None = field(default=None, repr=False, compare=False)
 
     @property

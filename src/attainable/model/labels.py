@@ -1,0 +1,205 @@
+"""The user's own keys for the variables, and the one reading of whatever stands for a variable."""
+
+import inspect
+import itertools
+import numbers
+import reprlib
+import warnings
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+
+from ..basics.errors import InputError
+from . import inputs
+
+_PACKAGE = __name__.partition(".")[0]
+
+
+class Labels(Sequence[str]):
+    """The names of the variables, with the ``keys`` that the user gave them.
+
+    Without keys, the names are ``x0``, ``x1`` and so on. They are made only when asked for, since a million of them
+    take longer than most questions.
+    """
+
+    def __init__(self, size: int, names: tuple[str, ...] | None = None, keys: Sequence[Hashable] | None = None) -> None:
+        self._size, self.given = size, names
+        self.keys: Sequence[Hashable] = keys or names or range(size)
+
+    @classmethod
+    def of(cls, keys: Iterable[Any], what: str) -> "Labels":
+        """Return the labels with these keys, whose texts must differ."""
+        keys = tuple(keys)
+        names = inputs.labels(keys, what)
+        kinds = set(map(type, keys))
+        if not kinds <= {str, int}:
+            keys = tuple(map(_key, keys, names))
+        return cls(len(names), names, None if kinds == {str} else keys)
+
+    def __len__(self) -> int:
+        return self._size
+
+    @overload
+    def __getitem__(self, variable: int) -> str: ...
+    @overload
+    def __getitem__(self, variable: slice) -> Sequence[str]: ...
+    def __getitem__(self, variable: int | slice) -> str | Sequence[str]:
+        if self.given is not None or isinstance(variable, slice):
+            return self.names[variable]
+        return f"x{range(self._size)[variable]}"
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(f"x{i}" for i in range(self._size)) if self.given is None else self.given
+
+    @cached_property
+    def has_integers(self) -> bool:
+        """Whether some label is an integer."""
+        return self.has_keys and int in set(map(type, self.keys))
+
+    @cached_property
+    def ambiguous(self) -> bool:
+        """Whether an integer could be the label of one variable and the position of another."""
+        return self.has_integers and any(
+            type(key) is int and 0 <= key < self._size and key != i for i, key in enumerate(self.keys)
+        )
+
+    @property
+    def has_keys(self) -> bool:
+        """Whether the labels are anything but the names."""
+        return self.given is not None and self.keys is not self.given
+
+    @cached_property
+    def _by_name(self) -> dict[str, int]:
+        return dict(zip(self.names, itertools.count(), strict=False))
+
+    @cached_property
+    def _by_key(self) -> dict[Hashable, int]:
+        return dict(zip(self.keys if self.has_keys else (), itertools.count(), strict=False))
+
+    def find(self, label: Any) -> int | None:
+        """Return the variable that has this key or name. It is never found by its position."""
+        if isinstance(label, str):
+            return self._by_name.get(label, self._by_key.get(label))
+        if self.given is None:
+            return None
+        found = None if isinstance(label, bool | np.bool_) else self._by_key.get(_key(label, str(label)))
+        return self._by_name.get(str(label)) if found is None else found
+
+    def position(self, variable: Any, where: str = "") -> int:
+        """Return the variable that a label or a position stands for, with a warning if it could be either."""
+        found = self.positions([variable], where)
+        warn_of([self.doubt([variable], where)])
+        return found[0]
+
+    def positions(self, variables: Sequence[Any], where: str = "") -> list[int]:
+        """Return the variables that labels and positions stand for.
+
+        The plain integers are all read in one way: as positions, unless only the reading as labels is possible.
+        """
+        integers = list(filter(_is_integer, variables))
+        if (outside := next((i for i in integers if not 0 <= i < self._size), None)) is not None:
+            if (unknown := next((i for i in integers if self.find(i) is None), None)) is None:
+                return [self.required(variable, where) for variable in variables]
+            if self.has_integers:
+                raise InputError(
+                    f"{where}no variable has the label {inputs.shown(unknown)}, and there is none at position "
+                    f"{inputs.shown(outside)}; there are {self._size} variables"
+                )
+        return self._by_position(variables, where)
+
+    def doubt(self, variables: Sequence[Any], where: str, roles: Sequence[Any] | None = None) -> str | None:
+        """Return a warning if the integers, which were read as positions, would mean something else as labels.
+
+        ``roles`` tells what the user says of each variable, such as its weight.
+        """
+        places = [k for k, variable in enumerate(variables) if _is_integer(variable)] if self.ambiguous else []
+        integers = [int(variables[k]) for k in places]
+        if not all(0 <= i < self._size and i in self._by_key for i in integers):
+            return None
+        said = [roles[k] for k in places] if roles else [None] * len(places)
+        labelled = [self._by_key[i] for i in integers]
+        if dict(zip(integers, said, strict=True)) == dict(zip(labelled, said, strict=True)):
+            return None
+
+        def spelled(items: list[Any]) -> str:
+            return reprlib.repr(items if len(items) > 1 else items[0])
+
+        s = "s" * (len(integers) > 1)
+        return (
+            f"{where}{spelled(integers)} is read as the position{s} of the variable{s} labelled "
+            f"{spelled([self.keys[i] for i in integers])}, not as the label{s} {spelled(integers)}; write "
+            f"{spelled([self[i] for i in labelled])} for the label{s}, "
+            f"or {spelled([self[i] for i in integers])} for the position{s}"
+        )
+
+    def _by_position(self, variables: Sequence[Any], where: str) -> list[int]:
+        for variable in filter(_is_integer, variables):
+            if not 0 <= variable < self._size:
+                raise InputError(
+                    f"{where}there is no variable at position {inputs.shown(variable)}; "
+                    f"there are {self._size} variables"
+                )
+        return [int(variable) if _is_integer(variable) else self.required(variable, where) for variable in variables]
+
+    def required(self, label: Any, where: str = "") -> int:
+        """Return what ``find`` does, or raise an ``InputError``."""
+        if (found := self.find(label)) is not None:
+            return found
+        if isinstance(label, str):
+            raise InputError(f"{where}no variable is named {label!r}")
+        raise InputError(f"{where}no variable has the label {inputs.shown(label)}")
+
+    def aligned(self, given: Any, what: str, default: Any = ..., *, positions: bool = True) -> list[Any]:
+        """Return the entries of a mapping or Series in the order of the variables.
+
+        Its keys are labels. Integers may be ``positions`` only where they cannot all be labels.
+        """
+        pairs = list(given.items())
+        keys = [key for key, _ in pairs]
+        if self.given is not None and tuple(map(str, keys)) == self.given:
+            return [item for _, item in pairs]
+        found = list(map(self.find, keys))
+        if None in found:
+            for key, i in zip(keys, found, strict=True):
+                if i is None and not (positions and _is_integer(key) and 0 <= key < self._size):
+                    raise InputError(f"{what} has an entry for {inputs.shown(key)}, which is not a variable")
+            found = list(self._by_position(keys, f"{what}: "))
+        entries = dict(zip(found, (item for _, item in pairs), strict=True))
+        if len(entries) < len(pairs):
+            twice = next(i for k, i in enumerate(found) if i is not None and i in found[:k])
+            raise InputError(f"{what} has two entries for {self[twice]!r}")
+        if default is ... and len(entries) < self._size:
+            raise InputError(
+                f"{what} has no entry for {next(self[i] for i in range(self._size) if i not in entries)!r}"
+            )
+        return [entries.get(i, default) for i in range(self._size)]
+
+
+def _is_integer(value: Any) -> bool:
+    return type(value) is int or (isinstance(value, numbers.Integral) and not isinstance(value, bool))
+
+
+def _key(value: Any, name: str) -> Hashable:
+    """Return a key without numpy's wrapping; its name serves for one that cannot be hashed."""
+    try:
+        hash(value)
+    except TypeError:
+        return name
+    return value.item() if isinstance(value, np.integer | np.str_) else value
+
+
+def warn_of(doubts: Iterable[str | None]) -> None:
+    """Give the first warning, pointed at the user's line however deep in the library it arises."""
+    if not (found := list(filter(None, doubts))):
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
+        frame, level = frame.f_back, level + 1
+    more = f" (and likewise in {len(found) - 1:,} more)" * (len(found) > 1)
+    warnings.warn(found[0] + more, UserWarning, stacklevel=level)
