@@ -13,6 +13,8 @@ from oracle import nested, one_sums, tables
 from ortools.sat.python import cp_model
 
 import attainable as at
+from attainable.optimization import questions
+from attainable.structure.effort import Effort
 
 WEIGHTS = np.random.default_rng(0).integers(1, 100, 40_000)
 
@@ -183,3 +185,72 @@ def test_without_time_the_bound_still_holds(kind, sign):
     loose, tight = (at.near_optimal(problem, objective, within=3, maximize=sign < 0, time_limit=t) for t in (0, None))
     assert (loose.lower <= tight.lower).all() and (loose.upper >= tight.upper).all()
     assert ((loose.lower == tight.lower) & (loose.upper == tight.upper))[loose.exact].all()
+
+
+@pytest.mark.parametrize("total", [1000, 10**5, 10**9, 10**13])
+@pytest.mark.parametrize("cost", [lambda i, x: 0.1 * x, lambda i, x: 7.3 + x / 3, lambda i, x: 0.7 * np.abs(x - 10)])
+def test_a_tie_between_float_functions_goes_to_the_greatest_point(total, cost):
+    assert at.minimize(at.Problem(total, [10] * 3), convex(cost)).x == (total - 20, 10, 10)
+    halves = at.Problem(total, [10] * 4, groups=[at.Group([0, 1], upper=total // 2)])
+    assert at.minimize(halves, convex(cost)).x == (total // 2 - 10, 10, total // 2 - 10, 10)
+
+
+@pytest.mark.parametrize("total", [4 * 10**9, 10**12, 10**15])
+def test_slopes_that_differ_by_less_than_the_noise_of_one_unit(total):
+    slopes = 0.1 + np.array([3, 1, 2, 4]) * 1e-9
+    assert at.minimize(at.Problem(total, [0] * 4), convex(lambda i, x: slopes[i] * x)).x == (0, total, 0, 0)
+    bent = at.minimize(at.Problem(total, [0] * 4), convex(lambda i, x: 0.1 * x + 1e-7 * x * (x / total)))
+    assert bent.value == pytest.approx(0.1 * total + 1e-7 * total / 4, rel=1e-9)
+
+
+@pytest.mark.parametrize("big", [1e9, 1e18, 1e30, 1e300, math.inf])
+@pytest.mark.parametrize("margin", [10, 10**12])
+def test_a_prohibitive_cost_on_a_table(big, margin):
+    problem = at.Problem.table([margin] * 3, [margin] * 3)
+    best = at.minimize(problem, at.Linear([4.25, 1.5, big, 1.5, 4.25, 2.5, 3, 3, 1 / 3]))
+    assert (best.x, best.status) == (tuple(margin * v for v in (0, 1, 0, 1, 0, 0, 0, 0, 1)), "optimal")
+    tied = at.minimize(problem, at.Linear([0.1, 0.2, big, 0.2, 0.3, big, 1 / 3, 1 / 3, 0]))
+    assert tied.x == tuple(margin * v for v in (1, 0, 0, 0, 1, 0, 0, 0, 1))
+
+
+def test_a_monotone_bottleneck_on_wide_values_with_a_gap():
+    problem = at.Problem(10**7, 0, [4 * 10**6] * 6, values={5: [0, range(10**6, 4 * 10**6 + 1)]})
+    best = at.minimize(problem, at.Bottleneck(lambda i, x: (i + 1) * x, monotone=True))
+    held = [sum(min(4 * 10**6, level // k) for k in range(1, 6)) for level in (best.value - 1, best.value)]
+    assert (best.status, best.x[5]) == ("optimal", 0) and held[0] < 10**7 <= held[1] < 12 * 10**6
+
+
+class Impatient(Effort):
+    """Time is up at a chosen check, whatever the clock says."""
+
+    checks = 0
+
+    @property
+    def expired(self):
+        Impatient.checks -= 1
+        return Impatient.checks < 0
+
+
+@pytest.mark.parametrize("checks", [0, 1, 2, 4])
+@pytest.mark.parametrize(
+    ("problem", "curvature"),
+    [
+        (at.Problem(10**7, [0] * 30), "convex"),
+        (at.Problem(10**7, [0] * 30, groups=[at.Group(range(9), upper=10**6)]), "convex"),
+        (at.Problem.table([10**6] * 4, [10**6] * 4), "convex"),
+        (
+            at.Problem(None, 0, [9] * 24, groups=[at.Group([k, k + 1], 9, weights=[2, 3]) for k in range(0, 24, 2)]),
+            None,
+        ),
+        (at.Problem(3000, [0] * 30), None),
+    ],
+)
+def test_an_interrupted_method_returns_a_point_and_a_valid_bound(problem, curvature, checks, monkeypatch):
+    objective = at.Separable(lambda i, x: quadratic(i, x) + (0 if curvature else 999 * (x % 3)), curvature=curvature)
+    best = at.minimize(problem, objective)
+    monkeypatch.setattr(questions, "Effort", Impatient)
+    monkeypatch.setattr(Impatient, "checks", checks)
+    hurried = at.minimize(problem, objective)
+    assert at.count(at.Problem(problem.total, hurried.x, hurried.x, groups=problem.groups)) == 1
+    assert hurried.bound <= best.value <= hurried.value
+    assert (hurried.status == "optimal") == (hurried.bound == hurried.value)

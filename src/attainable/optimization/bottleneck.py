@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..basics import limits
+from ..basics.display import number
 from ..basics.errors import NoPoint, OutOfTime
 from ..basics.integers import Array, assigned, exact_sum, plain
+from ..structure import progress
 from ..structure.effort import Effort
 from ..structure.system import System
 from ..tightening.box import Box
@@ -24,10 +26,9 @@ from .costs.spot_checks import Lattice
 from .preparation import StartingBox
 
 _METHOD = "threshold search"
-_GRACE_SECONDS = 0.2
 
 
-class _Listed:
+class _ListedThresholds:
     """Thresholds taken from the costs of all values."""
 
     trusted, method = True, _METHOD
@@ -36,19 +37,20 @@ class _Listed:
         self._system, self._table = system, table
         self.cost: Cost = table
         self.floor = plain(table.extremes(np.minimum).max())
-        self._levels = np.sort(table.costs[table.costs >= self.floor])
+        self._levels = table.costs[table.costs >= self.floor]
 
     def under(self, threshold: Any) -> System:
         return self._table.only(self._table.costs <= threshold).confine(self._system)
 
     def between(self, failed: Any, met: Any) -> Any:
         """Return a cost strictly between these that about halves what is left, or None."""
-        first = 0 if failed is None else np.searchsorted(self._levels, failed, side="right")
-        stop = np.searchsorted(self._levels, met)
-        return self._levels.item((first + stop) // 2) if first < stop else None
+        levels = self._levels
+        self._levels = levels = levels[(levels < met) if failed is None else (levels > failed) & (levels < met)]
+        sample = np.sort(levels[:: len(levels) // 1000 + 1])
+        return sample.item(len(sample) // 2) if len(sample) else None
 
 
-class _Monotone:
+class _MonotoneThresholds:
     """Thresholds of costs that only rise or only fall. Each variable is counted in steps from its cheap end."""
 
     def __init__(self, lattice: Lattice, cost: Cost, trusted: bool) -> None:
@@ -93,29 +95,29 @@ class _Monotone:
         return keys[pivot].item()
 
 
-Levels = _Listed | _Monotone
+Thresholds = _ListedThresholds | _MonotoneThresholds
 
 
-def levels_of(start: StartingBox, costs: Costs, monotone: bool, sign: int) -> Levels:
+def thresholds_of(start: StartingBox, costs: Costs, monotone: bool, sign: int, effort: Effort) -> Thresholds:
     system, size = start.system, len(costs.names)
     visible = system.first_variables(size)
     many = exact_sum(visible.sizes()) > (WIDE if monotone else limits.COST_VALUES)
-    if many and costs.tables is None and not start.ask_all and (lattice := Lattice(system, size)).even:
-        lattice = lattice.without_infinite_ends(costs)
+    if many and costs.tables is None and not start.ask_all:
+        lattice = Lattice(system, size).without_infinite_ends(costs)
         try:
             if finite(lattice.checked_spots(costs, lambda spots: check_monotone(spots, costs.names)).costs).all():
-                return _Monotone(lattice, finite_cost(costs, sign), monotone)
+                return _MonotoneThresholds(lattice, finite_cost(costs, sign), monotone)
         except Contradiction:
             if monotone:
                 raise
-    table = costs.table(visible)
+    table = costs.table(visible, effort)
     if monotone:
         check_monotone(table, costs.names)
-    return _Listed(system, allowed(table, sign))
+    return _ListedThresholds(system, allowed(table, sign))
 
 
 @dataclass(frozen=True)
-class Worst:
+class WorstCost:
     """A point, its worst cost, and a cost that no point gets under."""
 
     point: Array
@@ -123,7 +125,7 @@ class Worst:
     bound: Any
 
 
-def solve_bottleneck(levels: Levels, size: int, effort: Effort) -> Worst:
+def solve_bottleneck(levels: Thresholds, size: int, sign: int, effort: Effort) -> WorstCost:
     def worst(point: Array) -> Any:
         return plain(levels.cost(np.arange(size), point[:size]).max())
 
@@ -132,9 +134,10 @@ def solve_bottleneck(levels: Levels, size: int, effort: Effort) -> Worst:
         point = find_point(everything, effort)
     except OutOfTime:
         point = any_point(everything)
-    # The search on a small problem ends at once, so it is finished even if no time was granted.
-    effort = Effort(max(effort.left, _GRACE_SECONDS))
     failed, met = None, worst(point)
+    progress.status(
+        lambda: f"best {number(sign * met)}, bound {number(sign * (levels.floor if failed is None else failed))}"
+    )
     while met > levels.floor and (threshold := levels.between(failed, met)) is not None:
         try:
             effort.check()
@@ -147,12 +150,12 @@ def solve_bottleneck(levels: Levels, size: int, effort: Effort) -> Worst:
             break
     else:
         bound = met
-    return Worst(point, worst(point), bound if levels.trusted else -math.inf)
+    return WorstCost(point, worst(point), bound if levels.trusted else -math.inf)
 
 
-def bottleneck_ranges(start: StartingBox, levels: Levels, size: int, within: Any, effort: Effort) -> Box:
+def bottleneck_ranges(start: StartingBox, levels: Thresholds, size: int, sign: int, within: Any, effort: Effort) -> Box:
     if not levels.trusted:
         check_size(exact_sum(start.system.first_variables(size).sizes()))
-    worst = solve_bottleneck(levels, size, effort)
+    worst = solve_bottleneck(levels, size, sign, effort)
     box = attainable_box(levels.under(worst.cost + allowance(np.array([worst.cost]), within)), effort)
     return Box(box.lower, box.upper, box.exact & (worst.bound >= worst.cost), f"{_METHOD} + {box.method}")

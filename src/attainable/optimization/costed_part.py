@@ -8,8 +8,9 @@ from typing import Any
 from ..basics import limits
 from ..basics.integers import Array, exact_sum
 from ..structure.forest import Forest
-from ..structure.network import Network
+from ..structure.network import Network, as_network
 from ..structure.parts import Part, is_plain
+from ..structure.subtotals import Subtotals
 from ..structure.system import System
 from .candidate import Candidate
 from .costs.arithmetic import total
@@ -68,6 +69,17 @@ class CostedPart:
         """The part's nested rows, unless they leave out subtotals, which may have costs too."""
         shape = self.part.shape
         return shape if isinstance(shape, Forest) and shape.system is self.system else None
+
+    @cached_property
+    def network(self) -> tuple[Network, Subtotals] | None:
+        """The network of a plain part, and how its arcs give the variables."""
+        part = self.part
+        if isinstance(part.shape, Network):
+            return part.shape, part.subtotals
+        for form in (Subtotals.none(part.system), part.subtotals):
+            if network := as_network(form.system):
+                return network, form
+        return None
 
     @property
     def plain_convex(self) -> bool:

@@ -1,151 +1,194 @@
-"""The choice of a method for a linear or separable cost, on each independent part of a system."""
+"""The methods for a linear or separable cost, one of which is chosen for each independent part of a system."""
 
-import contextlib
-import functools
-import math
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..basics.errors import LimitError, OutOfTime
-from ..basics.integers import Array, exact_sum, pack
+from ..basics.display import number
+from ..basics.errors import GaveUp, OutOfTime
+from ..basics.integers import Array, pack
+from ..structure import progress
+from ..structure.decision_diagram import build_diagram, diagram_work
 from ..structure.effort import Effort
 from ..structure.forest import Forest
-from ..structure.normal_form import reduce
-from ..structure.parts import Part, is_plain
-from ..tightening.methods import small_graph
+from ..structure.normal_form import Reduction, reduce
+from ..structure.parts import Part, Split, parts, recognise
+from ..structure.planner import LINEAR, Method, MethodTable
+from ..structure.subtotals import Subtotals
 from .candidate import Candidate, any_point, joined
-from .convex.decomposition import solve_nested
-from .convex.lagrangian_windows import NoWindows, is_wide_convex, solve_in_windows
-from .convex.min_cost_flow import network_of, solve_network
+from .convex.lagrangian_windows import WINDOWS, solve_in_windows, windows_work
+from .convex.marginal_costs import MARGINAL_COSTS
+from .convex.min_cost_flow import MIN_COST_FLOW
+from .costed_part import CostedPart
 from .costs.arithmetic import total
-from .costs.cost_table import WIDE, CostTable
+from .costs.cost_table import WIDE, check_size
 from .costs.costed_system import CostedSystem
-from .costs.evaluation import CostTable as CostLists
+from .costs.evaluation import CostTable
 from .linear_cpsat import solve_linear
 from .programmes.over_sums import Programme
 from .programmes.shortest_paths import Paths
 from .pruning.optimum import METHOD as PRUNING
 from .pruning.optimum import solve_by_pruning
 
-MARGINAL = "marginal costs"
-PROGRAMME = "dynamic programming"
-_ADDITIONS = 1e9  # that the dynamic programme makes in a second
-_QUICK_PROGRAMME = 0.003  # seconds, in which no other method gets started
-_SMALL_BOX = 20_000
+SEPARATELY = "best value of each variable"
+_FEW = 20  # variables, whose normal form takes no time
+
+
+def _separately(case: CostedPart, effort: Effort) -> Candidate:
+    if case.slopes is not None:
+        return Candidate(np.where(case.slopes > 0, case.system.lower, case.system.upper), SEPARATELY)
+    table = case.table
+    return Candidate(table.only(table.costs == table.extremes(np.minimum)[table.owners]).spans()[1], SEPARATELY)
+
+
+def _in_windows(case: CostedPart, effort: Effort) -> Candidate:
+    return solve_in_windows(case, lambda costed, share: solve_separable(costed, share, case.workers), effort)
+
+
+def _programme(case: CostedPart) -> Programme | None:
+    if not case.forest or case.values > 2_000_000 or case.system.rows.sizes.max(initial=0) < len(case.system):
+        return None
+    return programme if (programme := Programme(case.forest, case.table)).fits else None
+
+
+def _pruned(case: CostedPart, effort: Effort) -> Candidate:
+    result = solve_by_pruning(case.system, CostTable.of(case.table), effort, case.workers)
+    gap = None if result.optimal else max(0, total(case.costed.terms(result.point)) - result.bound)
+    return Candidate(result.point, PRUNING, gap)
+
+
+ROWS: list[Any] = [
+    Method(
+        "dynamic programming",
+        lambda case: (programme := _programme(case)) and programme.work / 50,
+        lambda case, effort: Candidate(_programme(case).solve(effort), "dynamic programming"),
+    ),
+    Method(
+        "decision diagram",
+        lambda case: min(diagram_work(case.system), 300_000) if case.values < WIDE else None,
+        lambda case, effort: Candidate(Paths(build_diagram(case.system, effort), case.table).solve(), "diagram"),
+        open_ended=True,
+    ),
+    Method(
+        "CP-SAT",
+        lambda case: None if case.slopes is None else 400_000,
+        lambda case, effort: solve_linear(case.system, case.slopes, effort, case.workers),
+    ),
+    Method(PRUNING, lambda case: 300_001 + 5 * case.values if case.listable else None, _pruned),
+]
+OPTIMUM: MethodTable[CostedPart, Candidate] = MethodTable(
+    "optimum",
+    [
+        MARGINAL_COSTS,
+        Method(SEPARATELY, lambda case: None if len(case.system.rows) else LINEAR, _separately),
+        MIN_COST_FLOW,
+        Method(WINDOWS, windows_work, _in_windows),
+        *ROWS,
+    ],
+)
+_AS_GIVEN = replace(OPTIMUM, methods=[MARGINAL_COSTS])  # it needs no normal form, which takes longer than it does
 
 
 def solve_separable(
-    costed: CostedSystem, effort: Effort, workers: int | None, forest: Forest | None = None
+    costed: CostedSystem, effort: Effort, workers: Any = None, forest: Forest | None = None, *, shown: bool = False
 ) -> Candidate:
-    """Minimise. ``forest``, if given, holds the rows of the system, which spares finding them again."""
+    """Minimise, or raise ``NoPoint``. When time is up, return the best point known; ``OutOfTime`` if there is none.
+
+    ``forest``, if given, holds the rows of the system, which spares finding them again. ``shown`` puts the best cost
+    and the bound on the progress line.
+    """
     system = costed.system
-    if forest and costed.convex and not system.values:
-        forest = replace(forest, system=forest.system.within(system.lower, system.upper))
-        return Candidate(solve_nested(forest, costed.marginals()), MARGINAL)
+    if forest and costed.convex and not system.values and len(system) > _FEW:
+        system = forest.system.within(system.lower, system.upper)
+        part = Part(np.arange(len(system)), system, replace(forest, system=system), Subtotals.none(system))
+        return solve_part(CostedPart(part, costed, workers), effort, _AS_GIVEN)
     reduction = reduce(system)
     point, methods, gaps = reduction.system.lower.copy(), [], []
-    for part, piece in costed.pieces(reduction, singly=not costed.convex):
-        found = solve_part(part, piece, effort, workers)
-        point[part.variables] = found.point
+    for case, found in solve_parts(costed, reduction, effort, workers, singly=not costed.convex, shown=shown):
+        point[case.part.variables] = found.point
         methods.append(found.method)
         gaps += [] if found.gap is None else [found.gap]
     return Candidate(pack(reduction.restore(point)), joined(methods), sum(gaps) if gaps else None)
 
 
-def solve_part(part: Part, costed: CostedSystem, effort: Effort, workers: int | None) -> Candidate:
-    if found := solve_plain(part, costed, effort):
-        return found
-    if not len(part.system.rows):
-        return Candidate(_unconstrained(costed), "best value of each variable")
+def solve_parts(
+    costed: CostedSystem, reduction: Reduction, effort: Effort, workers: Any, *, singly: bool, shown: bool
+) -> Iterator[tuple[CostedPart, Candidate]]:
+    """Yield each independent part with its optimum; plain nested ones stay together unless ``singly``.
+
+    A part gets half of the time while others wait, and what they leave afterwards.
+    """
+    system, unfinished = reduction.system, []
+    waiting = np.ones(len(system), dtype=bool)
+
+    def case_of(part: Part) -> CostedPart:
+        return CostedPart(part, costed.moved(reduction, part.variables, part.system), workers)
+
+    def solved(case: CostedPart, share: Effort) -> Candidate:
+        if shown:
+            progress.status(lambda: _status(case, costed, reduction))
+        return solve_part(case, share)
+
+    for part in _parts(reduction, singly):
+        if effort.expired and waiting.sum() > len(part.variables):
+            rest = case_of(_together(reduction, waiting))
+            yield rest, _best_known(rest)
+            break
+        case, waiting[part.variables] = case_of(part), False
+        share = effort.within(effort.left / 2) if effort.left < np.inf and waiting.any() else effort
+        if (found := solved(case, share)).gap is not None and share is not effort and share.expired:
+            unfinished.append(case)
+        else:
+            yield case, found
+    for case in unfinished:
+        yield case, case.best_known() if effort.expired else solved(case, effort)
+
+
+def _parts(reduction: Reduction, singly: bool) -> Iterator[Part]:
+    if len(system := reduction.system):
+        yield from (recognise(inner, some) for some, inner in Split(system)) if singly else parts(system)
+
+
+def _together(reduction: Reduction, variables: Array) -> Part:
+    """Return whole parts as one, with no time spent on its shape."""
+    system, place = reduction.system, np.cumsum(variables) - 1
+    rows = system.rows.take(system.rows.fold(variables[system.rows.columns]) > 0)
+    values = {place.item(i): own for i, own in system.values.items() if variables[i]}
+    inner = replace(system.within(system.lower[variables], system.upper[variables]), values=values)
+    inner = replace(inner, rows=replace(rows, columns=place[rows.columns]))
+    return Part(np.flatnonzero(variables), inner, None, Subtotals.none(inner))
+
+
+def solve_part(case: CostedPart, effort: Effort, table: MethodTable[CostedPart, Candidate] = OPTIMUM) -> Candidate:
     try:
-        return _solve_hard(part, costed, effort, workers)
+        found = table.answer(case, effort)
     except OutOfTime:
-        point = any_point(part.system)
-        return Candidate(point, "any feasible point", costed.gap_at(point))
-
-
-def solve_plain(part: Part, costed: CostedSystem, effort: Effort) -> Candidate | None:
-    """Minimise a convex cost on plain nested sums or on a network; None for anything else."""
-    if not costed.convex or not is_plain(part):
-        return None
-    if forest := own_forest(part):
-        return Candidate(solve_nested(forest, costed.marginals()), MARGINAL)
-    if network := network_of(part):
-        with contextlib.suppress(LimitError):
-            return solve_network(*network, costed, effort)
-    return None
-
-
-def own_forest(part: Part) -> Forest | None:
-    """Return the part's nested rows, unless they leave out subtotals, which may have costs too."""
-    return part.shape if isinstance(part.shape, Forest) and part.shape.system is part.system else None
-
-
-def programme_for(part: Part, table: CostTable) -> Programme | None:
-    forest = own_forest(part)
-    if forest is None or part.system.rows.sizes.max(initial=0) < len(part.system):
-        return None
-    programme = Programme(forest, table)
-    return programme if programme.fits else None
-
-
-def paths_for(part: Part, table: CostTable, effort: Effort) -> Paths | None:
-    """Build the graph of partial sums where it has a chance of being small: several weighted rows make it explode."""
-    if part.system.rows.unit or np.log(np.diff(table.starts)).sum() < math.log(_SMALL_BOX):
-        layers = small_graph(part.system, effort)
-        return Paths(layers, table) if layers else None
-    return None
-
-
-def is_wide_linear(costed: CostedSystem) -> bool:
-    return costed.slopes is not None and exact_sum(costed.system.sizes()) > WIDE
-
-
-def _unconstrained(costed: CostedSystem) -> Array:
-    if costed.slopes is not None:
-        return np.where(costed.slopes > 0, costed.system.lower, costed.system.upper)
-    table = costed.table()
-    return table.only(table.costs == table.extremes(np.minimum)[table.owners]).spans()[1]
-
-
-def _solve_hard(part: Part, costed: CostedSystem, effort: Effort, workers: int | None) -> Candidate:
-    if costed.slopes is not None and is_wide_linear(costed):
-        return solve_linear(part.system, costed.slopes, effort, workers)
-    if is_wide_convex(costed):
-        with contextlib.suppress(NoWindows):
-            return solve_in_windows(costed, functools.partial(solve_separable, workers=workers), effort)
-    table = costed.table()
-    if programme := programme_for(part, table):
-        return _race(part, table, programme, effort, workers)
-    if paths := paths_for(part, table, effort):
-        return Candidate(paths.solve(), PROGRAMME)
-    if costed.slopes is not None:
-        with contextlib.suppress(LimitError):
-            return solve_linear(part.system, costed.slopes, effort, workers)
-    return _pruned(part, table, effort, workers)
-
-
-def _race(part: Part, table: CostTable, programme: Programme, effort: Effort, workers: int | None) -> Candidate:
-    """Pruning is mostly far quicker than the programme, but has no bound on its time, so it gets as long."""
-    seconds, best = programme.work / _ADDITIONS, None
-    if seconds <= _QUICK_PROGRAMME:
-        return Candidate(programme.solve(Effort()), PROGRAMME)
-    with contextlib.suppress(LimitError):
-        share = effort.within(seconds) if effort.left > 2 * seconds else effort
-        if (best := _pruned(part, table, share, workers)).gap is None:
-            return best
-    try:
-        return Candidate(programme.solve(effort), PROGRAMME)
-    except OutOfTime:
-        if best is None:
+        return _best_known(case)
+    except GaveUp:
+        if case.known.point is None:
+            check_size(case.values)
             raise
-        return best
+        return case.best_known()
+    if found.gap is None:
+        return found
+    case.offer(found.point, found.method, found.gap)
+    return case.best_known()
 
 
-def _pruned(part: Part, table: CostTable, effort: Effort, workers: int | None) -> Candidate:
-    result = solve_by_pruning(part.system, CostLists.of(table), effort, workers)
-    if result.optimal:
-        return Candidate(result.point, PRUNING)
-    bound = max(result.bound, total(table.extremes(np.minimum)))
-    return Candidate(result.point, PRUNING, max(0, total(table(np.arange(len(table)), result.point)) - bound))
+def _best_known(case: CostedPart) -> Candidate:
+    if case.known.point is None:
+        case.offer(any_point(case.system), "any feasible point")
+    return case.best_known()
+
+
+def _status(case: CostedPart, whole: CostedSystem, reduction: Reduction) -> str:
+    known, rest, where = case.known, 0, ""
+    if len(case.system) < len(reduction.system):
+        where = f"a part of {len(case.system):,} variables"
+    elif len(fixed := np.setdiff1d(np.arange(len(whole.system)), reduction.free)):
+        rest = total(whole.cost(fixed, reduction.offset[fixed]))
+    figures = {"best": known.cost, "bound": known.bound}
+    told = [f"{name} {number(whole.sign * (cost + rest))}" for name, cost in figures.items() if abs(cost) < np.inf]
+    return ", ".join(filter(None, [where, *told]))

@@ -1,23 +1,32 @@
 """The objectives that users describe. They are read against the variables only when a problem is solved."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
+
+from numpy.typing import ArrayLike
 
 from ..basics.errors import InputError
+from ..basics.integers import Array
 from ..model import inputs
+from ..model.hints import Each, Number
+
+CostTables: TypeAlias = Each[Each[Number | None]]
+CostFunction: TypeAlias = Callable[[Array, Array], ArrayLike]
 
 
 @dataclass(frozen=True, eq=False)
 class Linear:
     """The objective ``sum(coefficients[i] * x[i])``. A mapping or Series gives the coefficients by name.
 
+    An infinite coefficient forbids any value but 0.
+
     >>> from attainable import Problem, maximize
     >>> maximize(Problem(10, upper=[4, 6, 8]), Linear([3, 1, 2])).x
     (4, 0, 6)
     """
 
-    coefficients: Any
+    coefficients: Each[Number]
 
     def __post_init__(self) -> None:
         if not inputs.is_labelled(self.coefficients):
@@ -37,7 +46,7 @@ class Separable:
     (3, 0)
     """
 
-    cost: Any
+    cost: CostTables | CostFunction
     _: KW_ONLY
     curvature: Literal["convex", "concave"] | None = None
 
@@ -59,7 +68,7 @@ class Bottleneck:
     (8, 4)
     """
 
-    cost: Any
+    cost: CostTables | CostFunction
     _: KW_ONLY
     monotone: bool = False
 

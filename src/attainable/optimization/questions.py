@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..basics.errors import InputError
 from ..basics.integers import Array, pack, plain
@@ -20,17 +21,20 @@ from ..structure import progress
 from ..structure.effort import Effort
 from ..tightening.box import Box
 from . import bottleneck
-from .costs.arithmetic import allowance, total
+from .candidate import any_point
+from .costs.arithmetic import allowance, finite, total
+from .costs.cost_table import Unlisted
 from .costs.costed_system import CostedSystem, price
 from .costs.evaluation import Costs
 from .exhaustive import distribution
 from .exhaustive.scanning import Scan
 from .methods import solve_separable
-from .near_optimal.range_methods import separable_ranges
+from .near_optimal.methods import separable_ranges
 from .objectives import Bottleneck, Linear, Separable
 from .preparation import Names, StartingBox, from_attainable
 
-Objective: TypeAlias = Linear | Separable | Bottleneck | Callable[[Array], Any]
+Objective: TypeAlias = Linear | Separable | Bottleneck | Callable[[Array], ArrayLike]
+_LEAST_SECONDS = 0.1  # a small problem is solved even if no time was granted
 _FARTHEST = 10**300  # stands for an infinite distance, and can be compared with floats and integers alike
 
 
@@ -54,7 +58,7 @@ def minimize(
     >>> best.x, best.value, best.status == "optimal"
     ((7, 3, 2), 79, True)
     """
-    return _optimum(problem, objective, 1, Effort(time_limit), workers, executor)
+    return _optimum(problem, objective, 1, _effort(time_limit), workers, executor)
 
 
 @progress.shown
@@ -71,7 +75,7 @@ def maximize(
     >>> maximize(Problem(12, upper=[9, 9, 9]), lambda block: block.prod(axis=1)).x
     (4, 4, 4)
     """
-    return _optimum(problem, objective, -1, Effort(time_limit), workers, executor)
+    return _optimum(problem, objective, -1, _effort(time_limit), workers, executor)
 
 
 @progress.shown
@@ -87,22 +91,32 @@ def near_optimal(
     >>> found.lower.tolist(), found.upper.tolist()
     ([2, 0, 4], [4, 2, 8])
     """
-    effort, sign = Effort(time_limit), -1 if maximize else 1
+    effort, sign = _effort(time_limit), -1 if maximize else 1
     if isinstance(within, bool) or not isinstance(within, numbers.Real | Decimal) or within != within or within < 0:
         raise InputError(f"within must be a number, 0 or more, not {inputs.shown(within)}")
     within = min(plain(within), _FARTHEST)
     costs, size = _costs(problem, objective), len(problem)
 
     def ranges(start: StartingBox) -> Box:
+        try:
+            return search(start)
+        except Unlisted:
+            return Box.unproved(start.system.lower, start.system.upper)
+
+    def search(start: StartingBox) -> Box:
         if costs is None:
             return _enumerated_ranges(start, _scan(problem, start, objective, sign, effort), within)
         if isinstance(objective, Bottleneck):
-            levels = bottleneck.levels_of(start, costs, objective.monotone, sign)
-            return bottleneck.bottleneck_ranges(start, levels, size, within, effort)
-        return separable_ranges(_costed(start, costs, objective, sign), within, effort)
+            levels = bottleneck.thresholds_of(start, costs, objective.monotone, sign, effort)
+            return bottleneck.bottleneck_ranges(start, levels, size, sign, within, effort)
+        return separable_ranges(_costed(start, costs, objective, sign, effort), within, effort)
 
     box = from_attainable(problem, effort, ranges)
     return Bounds(pack(box.lower[:size]), pack(box.upper[:size]), box.exact[:size], box.method, given_names(problem))
+
+
+def _effort(time_limit: float | None) -> Effort:
+    return Effort(max(Effort(time_limit).left, _LEAST_SECONDS))
 
 
 def _optimum(problem: Problem, objective: Any, sign: int, effort: Effort, workers: Any, executor: Any) -> Solution:
@@ -119,22 +133,39 @@ def _optimum(problem: Problem, objective: Any, sign: int, effort: Effort, worker
         return Solution(tuple(point[:size].tolist()), value, bound, status, method, None, given_names(problem))
 
     def solve(start: StartingBox) -> Solution:
+        try:
+            return search(start)
+        except Unlisted:
+            assert costs is not None
+            point = any_point(start.system)
+            if not finite(terms := costs.terms(point)).all():
+                raise
+            return solution(point, value_of(objective, terms, sign), -sign * math.inf, "any feasible point")
+
+    def search(start: StartingBox) -> Solution:
         if costs is None:
             tally = distribution.search(_scan(problem, start, objective, sign, effort), executor, workers)
             assert tally.best is not None
             bound = None if tally.complete else -sign * math.inf
             return solution(pack(tally.best[1]), sign * tally.best[0], bound, distribution.METHOD)
         if isinstance(objective, Bottleneck):
-            levels = bottleneck.levels_of(start, costs, objective.monotone, sign)
-            worst = bottleneck.solve_bottleneck(levels, size, effort)
-            terms = costs.terms(worst.point)
+            levels = bottleneck.thresholds_of(start, costs, objective.monotone, sign, effort)
+            worst = bottleneck.solve_bottleneck(levels, size, sign, effort)
             bound = None if worst.bound >= worst.cost else sign * worst.bound
-            return solution(worst.point, plain(terms.max() if sign > 0 else terms.min()), bound, levels.method)
-        found = solve_separable(_costed(start, costs, objective, sign), effort, workers, start.forest)
+            return solution(worst.point, value_of(objective, costs.terms(worst.point), sign), bound, levels.method)
+        found = solve_separable(
+            _costed(start, costs, objective, sign, effort), effort, workers, start.forest, shown=True
+        )
         value = total(costs.terms(found.point))
         return solution(found.point, value, value - sign * found.gap if found.gap else None, found.method)
 
     return from_attainable(problem, effort, solve)
+
+
+def value_of(objective: Linear | Separable | Bottleneck, terms: Array, sign: int) -> Any:
+    if isinstance(objective, Bottleneck):
+        return plain(terms.max() if sign > 0 else terms.min())
+    return total(terms)
 
 
 def _costs(problem: Problem, objective: Any) -> Costs | None:
@@ -152,8 +183,8 @@ def _costs(problem: Problem, objective: Any) -> Costs | None:
     return None
 
 
-def _costed(start: StartingBox, costs: Costs, objective: Any, sign: int) -> CostedSystem:
-    return price(start.system, costs, getattr(objective, "curvature", None), sign, ask_all=start.ask_all)
+def _costed(start: StartingBox, costs: Costs, objective: Any, sign: int, effort: Effort) -> CostedSystem:
+    return price(start.system, costs, getattr(objective, "curvature", None), sign, ask_all=start.ask_all, effort=effort)
 
 
 def _scan(problem: Problem, start: StartingBox, function: Any, sign: int, effort: Effort) -> Scan:

@@ -12,18 +12,19 @@ import numpy as np
 
 from ...basics.errors import NoPoint
 from ...basics.integers import Array, dtype_for, magnitude
-from ...structure.forest import Forest
+from ...structure.effort import Effort
+from ...structure.forest import Forest, oriented
 from ..costs.arithmetic import signed
 from ..costs.cost_table import Cost
-from .selection import cheapest_units
+from .selection import Interrupted, cheapest_units
 from .thresholds import advance, split
 
 
-def solve_nested(forest: Forest, marginal: Cost) -> Array:
+def solve_nested(forest: Forest, marginal: Cost, effort: Effort) -> Array:
     """Return the optimum on a plain forest; ``marginal(i, v)`` is the cost of moving variable i from v to v + 1."""
     lower, upper = forest.system.lower, forest.system.upper
     if (forest.weights > 0).all():
-        return _Search(forest, forest.home, lower, upper, marginal).run(len(lower) - 1)
+        return _Search(forest, forest.home, lower, upper, marginal).run(len(lower) - 1, effort)
     # Count a variable of weight -1 downward. It prefers fewer such units, so the earliest comes last in a tie.
     rising = np.flatnonzero(forest.weights > 0)
     order = np.concatenate([rising, np.flatnonzero(forest.weights < 0)[::-1]])
@@ -34,9 +35,11 @@ def solve_nested(forest: Forest, marginal: Cost) -> Array:
         costs = marginal(order[places], np.where(up, units, -units - 1))
         return np.where(up, costs, signed(costs, -1))
 
-    point = np.empty_like(lower)
-    point[order] = _Search(forest, forest.home[order], lower[order], upper[order], mirrored).run(len(rising) - 1)
-    return point * forest.weights
+    search, back = _Search(forest, forest.home[order], lower[order], upper[order], mirrored), np.argsort(order)
+    try:
+        return search.run(len(rising) - 1, effort)[back] * forest.weights
+    except Interrupted as known:
+        raise Interrupted(*oriented(known.lower[back], known.upper[back], forest.weights)) from None
 
 
 class _Search:
@@ -50,15 +53,17 @@ class _Search:
         self.outside = len(self.parent)
         self.least, self.most = (ends.tolist() for ends in forest.node_ranges())
 
-    def run(self, last_to_gain_from_ties: int) -> Array:
+    def run(self, last_to_gain_from_ties: int, effort: Effort) -> Array:
         lowest, highest = self._sums(self.lower), self._sums(self.upper)
         if any(lowest[row] > self.most[row] or highest[row] < self.least[row] for row in self.order):
             raise NoPoint
         self._settle_outside(last_to_gain_from_ties)
         if self.outside == 1 and self.lower.dtype != object:
             total = self.least[0] + int(self.lower[self.home == self.outside].sum())
-            return cheapest_units(self.marginal, self.lower, self.upper, total)
+            return cheapest_units(self.marginal, self.lower, self.upper, total, effort)
         while len(loose := np.flatnonzero(self.lower < self.upper)):
+            if effort.expired:
+                raise Interrupted(self.lower, self.upper)
             self._round(loose)
         return self.lower
 

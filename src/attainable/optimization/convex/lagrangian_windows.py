@@ -5,81 +5,82 @@ of them negative. So no variable of a better point has a regret above the total 
 come from linear programmes on ever finer grids; poor ones would only make the windows wider.
 """
 
-import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...basics.errors import LimitError, NoPoint, OutOfTime
+from ...basics import limits
+from ...basics.errors import GaveUp, NoPoint, OverBudget
 from ...basics.integers import Array, exact_sum, runs
-from ...structure.effort import Effort
+from ...structure.effort import WORK_PER_SECOND, Effort
 from ...structure.rows import Rows
 from ...structure.system import System
-from ..candidate import Candidate
-from ..costs.arithmetic import TOLERANCE, allowance, is_float, total
-from ..costs.cost_table import WIDE
+from ..candidate import Candidate, joined
+from ..costed_part import CostedPart
+from ..costs.arithmetic import allowance, is_float
 from ..costs.costed_system import CostedSystem, rise
 from .thresholds import advance
 
 _STEPS = 4  # of the grid on each side of the last solution
 _STAYS = 3  # how often a grid may follow a solution that reaches its edge
 _FIRST_RADIUS = 8
-_FIRST_SECONDS = 1.0
 _ROUNDING = 2.0**-50
+_GRID_WORK = 40_000  # of one linear programme, before the share of each entry of the rows
+
+WINDOWS = "Lagrangian windows"
+Solve: TypeAlias = Callable[[CostedSystem, Effort], Candidate]
 
 
-class NoWindows(Exception):
-    """The linear programme was not solved."""
+def windows_work(case: CostedPart) -> float | None:
+    system = case.system
+    if not case.costed.convex or case.slopes is not None or system.values or system.lower.dtype == object:
+        return None
+    grids = math.log2(case.values / len(system)) + 4
+    return grids * (_GRID_WORK + 400 * len(system.rows.columns)) if len(system.rows) else None
 
 
-def is_wide_convex(costed: CostedSystem) -> bool:
-    system = costed.system
-    smooth = costed.convex and costed.slopes is None and not system.values and system.lower.dtype != object
-    return smooth and len(system.rows) > 0 and exact_sum(system.sizes()) > WIDE
-
-
-def solve_in_windows(
-    costed: CostedSystem, solve: Callable[[CostedSystem, Effort], Candidate], effort: Effort
-) -> Candidate:
+def solve_in_windows(case: CostedPart, solve: Solve, effort: Effort) -> Candidate:
     """Find a good point near the optimum over the reals, and then the best in the windows that its cost allows."""
-    windows = Windows(costed, effort)
+    windows = Windows(case.costed, effort)
 
     def solve_within(box: System, share: Effort) -> Candidate:
-        return solve(replace(costed, system=box, convex=False), share)  # not as convex, or it would come back here
+        return solve(replace(case.costed, system=box, convex=False), share)  # as convex, it could come back here
 
-    first = _first_point(windows, costed.system, solve_within, effort)
-    terms, gap, box = costed.terms(first.point), windows.gap(first.point), windows.holding(first.point, 0)
-    precise = gap <= TOLERANCE * float(np.abs(terms).sum()) if is_float(terms) else gap < 1
-    if not precise or (first.gap is None and exact_sum(box.sizes()) <= WIDE):
-        with contextlib.suppress(LimitError):
-            better = solve_within(box, effort.within(_FIRST_SECONDS) if precise else effort)
-            if better.gap is None or total(costed.terms(better.point)) < total(terms):
-                return replace(better, gap=None) if precise else better
-    return Candidate(first.point, first.method, None if precise else gap if is_float(terms) else math.floor(gap))
+    first = _first_point(windows, case.system, solve_within, effort)
+    gap = windows.gap(first.point)
+    case.offer(first.point, WINDOWS, gap if is_float(case.costed.terms(first.point)) else math.floor(gap))
+    if (known := case.best_known()).gap is None:
+        return known
+    box = windows.holding(first.point, 0)
+    if exact_sum(box.sizes()) > limits.COST_VALUES:
+        return known
+    better = solve_within(box, effort)
+    return replace(better, method=joined([WINDOWS, better.method]))
 
 
 def _first_point(
     windows: "Windows", system: System, solve: Callable[[System, Effort], Candidate], effort: Effort
 ) -> Candidate:
-    radius, seconds = _FIRST_RADIUS, _FIRST_SECONDS
+    radius, work = _FIRST_RADIUS, WORK_PER_SECOND
     while True:
         box = windows.around_relaxed(radius)
         try:
-            return solve(box, effort.within(seconds))
+            return solve(box, effort.budgeted(work))
         except NoPoint:
             if (box.lower == system.lower).all() and (box.upper == system.upper).all():
                 raise
             radius *= 4
-        except OutOfTime:
-            effort.check()
-            radius, seconds = 2 * radius, 4 * seconds
+        except OverBudget:
+            if work >= effort.work:
+                raise
+            radius, work = 2 * radius, 4 * work
 
 
 class Windows:
-    """The windows of a reduced system. Raises ``NoWindows``."""
+    """The windows of a reduced system. Raises ``GaveUp``."""
 
     def __init__(self, costed: CostedSystem, effort: Effort) -> None:
         self._costed, system, rows = costed, costed.system, costed.system.rows
@@ -149,7 +150,7 @@ def _relaxed(costed: CostedSystem, effort: Effort) -> tuple[Array, Array]:
         stays = stays + 1 if at_edge.any() and stays < _STAYS else 0
         step = step if stays else step // 2
     if multipliers is None:
-        raise NoWindows
+        raise GaveUp("the linear relaxation was not solved; use larger units or narrower bounds")
     return centre, multipliers
 
 

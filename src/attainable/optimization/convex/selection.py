@@ -5,20 +5,33 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...basics.integers import Array, runs
+from ...basics.errors import OutOfTime
+from ...basics.integers import Array, assigned, runs
+from ...structure.effort import Effort
 from ..costs.cost_table import Cost
 from .thresholds import advance, split
 
 _LISTED = 4096  # fewer units than this, or than there are variables, are compared directly
 
 
-def cheapest_units(marginal: Cost, lower: Array, upper: Array, total: int) -> Array:
+class Interrupted(OutOfTime):
+    """Time ran out when the optimum was known to lie between these bounds."""
+
+    def __init__(self, lower: Array, upper: Array) -> None:
+        super().__init__()
+        self.lower, self.upper = lower, upper
+
+
+def cheapest_units(marginal: Cost, lower: Array, upper: Array, total: int, effort: Effort) -> Array:
     """Return the optimal point with this attainable total. The bounds are int64, and no sum of them wraps."""
     point, variables = lower.copy(), np.arange(len(lower))
     need = total - int(lower.sum())
     rng = np.random.default_rng(0)
     had = math.inf, math.inf
     while need:
+        if effort.expired:
+            point[variables] = lower
+            raise Interrupted(point, assigned(point, variables, np.minimum(upper, lower + need)))
         widths = np.minimum(upper - lower, need)
         if not widths.all():
             point[variables] = lower

@@ -48,6 +48,14 @@ def _amount(value: Any, what: Callable[[int], str], position: int) -> int | floa
     raise InputError(f"{what(position)} must be a number, not {inputs.shown(value)}")
 
 
+def joined_costs(pieces: list[Array]) -> Array:
+    """Concatenate costs. Integers stay exact beside infinities, and become floats beside other floats."""
+    if len({piece.dtype for piece in pieces}) > 1:
+        floats = any(is_float(piece) and np.isfinite(piece).any() for piece in pieces)
+        pieces = [piece.astype(np.float64 if floats else object) for piece in pieces]
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces or [np.zeros(0, dtype=np.int64)])
+
+
 def is_float(costs: Array) -> bool:
     return bool(costs.dtype.kind == "f")
 
@@ -65,9 +73,8 @@ def roomy(costs: Array, terms: int = 1) -> Array:
 
 def exact_if_whole(costs: Array) -> Array:
     """Return finite costs as integers where that changes none: an infinity makes floats of a numpy table."""
-    if is_float(costs) and np.abs(costs).max(initial=0) < 2**53 and (costs == np.rint(costs)).all():
-        return costs.astype(np.int64)
-    return costs
+    whole = is_float(costs) and all((some == np.rint(some)).all() for some in (costs[:: len(costs) // 99 + 1], costs))
+    return costs.astype(np.int64) if whole and np.abs(costs).max(initial=0) < 2**53 else costs
 
 
 def signed(costs: Array, sign: int) -> Array:

@@ -1,6 +1,6 @@
 """Costs listed value by value, for all variables in one array."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
@@ -8,12 +8,17 @@ from typing import TypeAlias
 import numpy as np
 
 from ...basics import integer_sets, limits
-from ...basics.errors import LimitError, NoPoint
+from ...basics.errors import LimitError, NoPoint, OutOfTime
 from ...basics.integers import Array, assigned, dtype_for, exact_sum, magnitude, offsets, runs
+from ...structure.effort import Effort
 from ...structure.system import System
+from .arithmetic import joined_costs
 
 Cost: TypeAlias = Callable[[Array, Array], Array]  # of variables and values, pair by pair
 WIDE = 200_000  # more values than this are not listed where the shape of the cost offers another way
+PIECE = 2**16  # values that are worked on at a time
+_FIRST_PIECE = 1024
+_PIECE_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,26 @@ class CostTable:
             return self
         return CostTable(offsets(keep)[self.starts], self.values[keep], self.costs[keep])
 
+    def moved(self, chosen: Array, offset: Array, stride: Array, widths: Array) -> "CostTable":
+        """Return the chosen variables, counted in strides from their offsets. Both ends of each must be listed."""
+        firsts, lasts = self.find(chosen, offset), self.find(chosen, offset + stride * widths)
+        sizes = lasts - firsts + 1
+        whole = sizes.sum() == len(self.values) and (np.diff(chosen) > 0).all()
+        entries = slice(None) if whole else runs(firsts, sizes)
+        table = CostTable(offsets(sizes), self.values[entries], self.costs[entries])
+        if offset.any():
+            table = replace(table, values=table.values - offset.repeat(sizes))
+        if (stride != 1).any():
+            strides = stride.repeat(sizes)
+            table = replace(table, values=table.values // strides).only(table.values % strides == 0)
+        return replace(table, values=table.values.astype(widths.dtype, copy=False))
+
+    def overlapping_pieces(self) -> Iterator[tuple[Array, Array, Array]]:
+        """Yield owners, values and costs, so that any three entries in a row are together in one piece."""
+        for start in range(0, len(self.values), PIECE):
+            piece = slice(start, min(start + PIECE + 2, len(self.values)))
+            yield _owners(self.starts, piece), self.values[piece], self.costs[piece]
+
     def spans(self) -> tuple[Array, Array]:
         """Return each variable's first and last value."""
         return self.values[self.starts[:-1]], self.values[self.starts[1:] - 1]
@@ -91,6 +116,15 @@ class CostTable:
         return replace(system, values={**system.values, **gaps}).snapped()
 
 
+def _owners(starts: Array, piece: slice) -> Array:
+    first, last = starts.searchsorted([piece.start, piece.stop - 1], side="right") - 1
+    return np.arange(first, last + 1).repeat(np.diff(starts[first : last + 2].clip(piece.start, piece.stop)))
+
+
+class Unlisted(OutOfTime):
+    """Time ran out while the costs were being listed."""
+
+
 class TooManyValues(LimitError):
     """Narrower bounds may bring the values within the limit."""
 
@@ -104,20 +138,35 @@ def check_size(size: int) -> None:
         )
 
 
-def list_costs(system: System, cost: Cost) -> CostTable:
+def list_costs(system: System, cost: Cost, effort: Effort | None = None) -> CostTable:
     """Ask the cost of every value of a finite, snapped system."""
     sizes = system.sizes()
     check_size(exact_sum(sizes))
     sizes = sizes.astype(np.int64)
-    starts = offsets(sizes)
-    dtype = dtype_for(magnitude(system.lower, system.upper))
-    steps = runs(np.zeros_like(sizes), sizes).astype(dtype, copy=False)
-    if system.step is not None:
-        steps = steps * np.repeat(system.step, sizes)
-    values = np.repeat(system.lower.astype(dtype), sizes) + steps
+    starts, dtype = offsets(sizes), dtype_for(magnitude(system.lower, system.upper))
+    values, gapped, pieces = np.empty(starts[-1], dtype=dtype), np.zeros(len(system), dtype=bool), []
     for i in system.values:
-        values[starts[i] : starts[i + 1]] = integer_sets.to_array(system.domain(i))
-    return CostTable(starts, values, cost(np.repeat(np.arange(len(system)), sizes), values))
+        values[starts[i] : starts[i + 1]], gapped[i] = integer_sets.to_array(system.domain(i)), True
+    for piece in _growing_pieces(len(values), effort or Effort()):
+        owners = _owners(starts, piece)
+        steps = (np.arange(piece.start, piece.stop) - starts[owners]).astype(dtype, copy=False)
+        even = system.lower[owners] + (steps if system.step is None else steps * system.step[owners])
+        values[piece] = np.where(gapped[owners], values[piece], even) if system.values else even
+        pieces.append(cost(owners, values[piece]))
+    return CostTable(starts, values, joined_costs(pieces))
+
+
+def _growing_pieces(size: int, effort: Effort) -> Iterator[slice]:
+    """Cut a range into pieces that fit the processor's cache, or stay short where a cost function is slow."""
+    start, length = 0, _FIRST_PIECE
+    while start < size:
+        if start and effort.expired:
+            raise Unlisted
+        left = effort.left
+        yield slice(start, min(start + length, size))
+        start += length
+        if not left - effort.left > _PIECE_SECONDS:
+            length = min(4 * length, PIECE)
 
 
 Listing = CostTable

@@ -1,37 +1,60 @@
-"""Holding listed costs to a declared shape."""
+"""Finding the shape of listed costs, and holding them to a declared one."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...basics.display import listing as in_words
-from ...basics.display import number
+from ...basics.display import listing, number
 from ...basics.errors import InputError
 from ...basics.integers import Array, magnitude
 from .arithmetic import TOLERANCE, finite, is_float, roomy, signed
-from .cost_table import CostTable
+from .cost_table import PIECE, CostTable
+
+_NOISE = 1e-14  # the share of a float that a few operations may have rounded
 
 
 class Contradiction(InputError):
     """The costs do not have the declared shape."""
 
 
-def bulges(table: CostTable, tolerance: float) -> Array:
-    """Return the places where a finite cost lies above the line between its neighbours."""
-    gaps = np.diff(roomy(table.values))
-    costs = roomy(table.costs, 4 * magnitude(gaps))
-    if is_float(costs):
-        gaps = gaps.astype(np.float64)
-    rises = np.diff(costs)
-    excess = rises[:-1] * gaps[1:] - rises[1:] * gaps[:-1]
-    noise = 0
-    if is_float(costs) and tolerance:
-        # A cost near 0 may be the difference of large numbers, so the variable's largest cost sets the scale.
-        scale = np.zeros(len(table))
-        np.maximum.at(scale, table.owners, np.abs(costs))
-        near = np.abs(costs[:-2]) + np.abs(costs[2:])
-        noise = tolerance * (near + 1e-5 * scale[table.owners[1:-1]]) * (gaps[1:] + gaps[:-1])
-    return np.flatnonzero((excess > noise) & (table.owners[:-2] == table.owners[2:])) + 1
+def _bulge(table: CostTable, sign: int, share: float, noise: Array | None = None) -> int | None:
+    """Return the first place where ``sign`` times a finite cost lies above the line between its neighbours.
+
+    Floats may lie above it by a ``share`` of the neighbours' costs, plus their variable's ``noise``.
+    """
+    for start, (owners, values, costs) in zip(itertools.count(0, PIECE), table.overlapping_pieces()):
+        gaps = np.diff(roomy(values))
+        costs, slack = roomy(signed(costs, sign), 4 * magnitude(gaps)), 0
+        if is_float(costs):
+            gaps, slack = gaps.astype(np.float64), share * (np.abs(costs[:-2]) + np.abs(costs[2:]))
+            slack = (slack if noise is None else slack + noise[owners[1:-1]]) * (gaps[1:] + gaps[:-1])
+        rises = np.diff(costs)
+        above = (rises[:-1] * gaps[1:] - rises[1:] * gaps[:-1] > slack) & (owners[:-2] == owners[2:])
+        if above.any():
+            return start + int(above.argmax()) + 1
+    return None
+
+
+def is_convex(table: CostTable, *, declared: bool = False) -> bool:
+    """Tell whether finite costs are convex. Undeclared, rounding is excused only where it cannot add up to matter."""
+    share = TOLERANCE if declared else min(_NOISE, TOLERANCE / int(table.sizes.max(initial=1)) ** 2)
+    return _bulge(table, 1, share) is None
+
+
+def is_straight(table: CostTable) -> bool:
+    """Tell whether each variable's finite costs lie on a line, but for the rounding of each float."""
+    if table.sizes.max(initial=0) <= 2:
+        return True
+    if not is_float(table.costs):
+        return _bulge(table, 1, 0) is None and _bulge(table, -1, 0) is None
+    (first, last), ends = table.spans(), (table.costs[table.starts[:-1]], table.costs[table.starts[1:] - 1])
+    slopes = (ends[1] - ends[0]) / np.maximum(roomy(last) - first, 1).astype(np.float64)
+    for owners, values, costs in table.overlapping_pieces():
+        line = ends[0][owners] + slopes[owners] * (roomy(values) - first[owners]).astype(np.float64)
+        if (np.abs(costs - line) > _NOISE * (np.abs(costs) + np.abs(slopes[owners]))).any():
+            return False
+    return True
 
 
 def check_curvature(table: CostTable, curvature: str | None, names: Sequence[str]) -> None:
@@ -39,27 +62,38 @@ def check_curvature(table: CostTable, curvature: str | None, names: Sequence[str
     if curvature is None:
         return
     table = table.only(finite(table.costs))
-    upright = CostTable(table.starts, table.values, signed(table.costs, 1 if curvature == "convex" else -1))
-    for place in bulges(upright, TOLERANCE)[:1].tolist():
+    if (place := _bulge(table, 1 if curvature == "convex" else -1, TOLERANCE, _noise(table))) is not None:
         raise _contradiction(table, range(place - 1, place + 2), curvature, names)
 
 
-def _turns(table: CostTable) -> Array:
-    """Return the variables whose finite costs both rise and fall."""
-    costs, owners = table.costs, table.owners
-    same = owners[:-1] == owners[1:]
-    return np.intersect1d(owners[1:][same & (costs[1:] > costs[:-1])], owners[1:][same & (costs[1:] < costs[:-1])])
+def _noise(table: CostTable) -> Array:
+    """A float near 0 may be the difference of large numbers, so a variable's largest cost sets its rounding."""
+    noise, filled = np.zeros(len(table), dtype=table.costs.dtype), table.sizes > 0
+    if is_float(table.costs) and filled.any():
+        ends = (np.abs(op.reduceat(table.costs, table.starts[:-1][filled])) for op in (np.minimum, np.maximum))
+        noise[filled] = _NOISE * np.maximum(*ends)
+    return noise
+
+
+def _turn(table: CostTable) -> list[int] | None:
+    """Return the places of a rise and a fall in one variable's finite costs, each more than the rounding of floats."""
+    seen = np.full((2, len(table)), -1)
+    for start, (owners, _, costs) in zip(itertools.count(0, PIECE), table.overlapping_pieces()):
+        rises, slack = np.diff(roomy(costs)), _NOISE * np.abs(costs[1:]) if is_float(costs) else 0
+        for side, moved in enumerate((rises > slack, rises < -slack)):
+            places = np.flatnonzero(moved & (owners[1:] == owners[:-1]))[::-1]
+            seen[side, owners[places]] = start + places
+        for i in np.flatnonzero((seen[:, owners[0] : owners[-1] + 1] >= 0).all(axis=0))[:1] + owners[0]:
+            return sorted({*seen[:, i].tolist(), *(seen[:, i] + 1).tolist()})
+    return None
 
 
 def check_monotone(table: CostTable, names: Sequence[str]) -> None:
     table = table.only(finite(table.costs))
-    for i in _turns(table)[:1].tolist():
-        first = table.starts[i]
-        costs = table.costs[first : table.starts[i + 1]]
-        rise, fall = first + np.argmax(costs[1:] > costs[:-1]), first + np.argmax(costs[1:] < costs[:-1])
-        raise _contradiction(table, sorted({rise, rise + 1, fall, fall + 1}), "monotone", names)
+    if places := _turn(table):
+        raise _contradiction(table, places, "monotone", names)
 
 
 def _contradiction(table: CostTable, places: Sequence[int], shape: str, names: Sequence[str]) -> Contradiction:
     seen = [f"{number(table.costs.item(k))} at {number(table.values.item(k))}" for k in places]
-    return Contradiction(f"the cost of {names[table.owners[places[0]]]!r} is declared {shape} but is {in_words(seen)}")
+    return Contradiction(f"the cost of {names[table.owners[places[0]]]!r} is declared {shape} but is {listing(seen)}")

@@ -12,6 +12,7 @@ from ...basics.display import number
 from ...basics.errors import InputError, NoPoint
 from ...basics.integer_sets import Domain
 from ...basics.integers import Array, frozen, magnitude, offsets, pack
+from ...structure.effort import Effort
 from ...structure.system import System
 from ..objectives import Bottleneck, Linear, Separable
 from .arithmetic import amounts, exact_if_whole, finite, is_float, products, signed
@@ -32,15 +33,22 @@ class NoCost(InputError):
 
 
 class Costs:
-    """The user's own cost as a function of flat arrays of variables and values. Infinities are left in."""
+    """The user's own cost as a function of flat arrays of variables and values. Infinities are left in.
+
+    A ``Linear`` has finite ``coefficients``, with 0 for the variables in ``barred``, which an infinite one holds at 0.
+    """
 
     def __init__(self, objective: Linear | Separable | Bottleneck, names: Sequence[str]) -> None:
         self.names = names
         self.coefficients: Array | None = None
         self.tables: Listing | None = None
+        self.barred: Array = np.zeros(0, dtype=np.int64)
         self._wraps_from: int | None = None
         if isinstance(objective, Linear):
-            self.coefficients = read_coefficients(objective.coefficients, names)
+            self.coefficients = given = read_coefficients(objective.coefficients, names)
+            if given.dtype != np.int64 and not (kept := finite(given)).all():
+                given, self.barred = np.where(kept, given, 0), np.flatnonzero(~kept)
+                self.coefficients = given if is_float(given) else pack(given)
         elif callable(objective.cost):
             self._function = objective.cost
         else:
@@ -56,7 +64,10 @@ class Costs:
                 raise NoCost(f"{what(k)} {fault}", variables.item(k), values.item(k))
 
         if self.coefficients is not None:
-            return products(self.coefficients[variables], values)
+            costs = products(self.coefficients[variables], values)
+            if len(self.barred) and (barred := np.isin(variables, self.barred) & (values != 0)).any():
+                return np.where(barred, np.inf, costs if is_float(costs) else costs.astype(object))
+            return costs
         if self.tables is not None:
             places = self.tables.find(variables, values)
             refuse(places < 0, "is missing from its table")
@@ -108,10 +119,10 @@ class Costs:
                 return rises if np.isfinite(rises).all() else None
         return None
 
-    def table(self, system: System) -> Listing:
+    def table(self, system: System, effort: Effort) -> Listing:
         if self.tables is not None:
             self.terms(system.upper)  # a table that is too short is the likelier fault than too many values
-        return list_costs(system, self)
+        return list_costs(system, self, effort)
 
     def terms(self, point: Array) -> Array:
         return self(np.arange(len(self.names)), point[: len(self.names)])

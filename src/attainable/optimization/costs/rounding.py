@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,14 @@ def _coprime(whole: Array, unit: float, errors: Array) -> Rounded:
     whole = whole.astype(np.int64)
     divisor = max(1, int(np.gcd.reduce(whole)))
     return Rounded(whole // divisor, unit * divisor, errors)
+
+
+def as_integers(costs: Array) -> tuple[Array, Fraction]:
+    """Return floats as Python integers in a common unit, without any error, and that unit."""
+    fractions, exponents = np.frexp(costs)
+    least = int(exponents[costs != 0].min(initial=0))
+    digits = np.ldexp(fractions, 53).astype(np.int64).astype(object)
+    return digits << np.maximum(exponents - least, 0).astype(object), Fraction(2) ** (least - 53)
 
 
 def rounded_slopes(slopes: Array, lower: Array, upper: Array) -> Rounded:

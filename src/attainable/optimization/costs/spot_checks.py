@@ -22,28 +22,33 @@ class Hole(Exception):
 
 
 class Lattice:
-    """The first ``size`` variables of a system, each counted in its own steps from its lower bound.
-
-    A variable with uneven gaps has no such steps, and is given the width 0.
-    """
+    """The first ``size`` variables of a system, each counted in its own values from its lower bound."""
 
     def __init__(self, system: System, size: int) -> None:
-        dtype = dtype_for(2 * magnitude(system.lower, system.upper))
+        dtype = dtype_for(2 * magnitude(system.lower, system.upper) * (len(system.values) + 1))
         self.system = system
         self.lower = system.lower[:size].astype(dtype, copy=False)
         self.widths = system.upper[:size] - self.lower
-        self.stride = np.broadcast_to(np.ones(1, dtype=dtype), size)
-        self.even = True
+        self._step = None if system.step is None else system.step[:size].astype(dtype)
         if system.step is not None or system.values:
-            self.stride = np.ones(size, dtype=dtype) if system.step is None else system.step[:size].astype(dtype)
             self.widths = system.sizes()[:size].astype(dtype, copy=False) - 1
-        for i in (i for i in system.values if i < size):
-            self.stride[i] = integer_sets.stride(system.domain(i))
-            if self.lower[i] + self.stride[i] * self.widths[i] != system.upper[i]:
-                self.widths[i], self.even = 0, False
+        # The values of the variables with gaps are numbered in one run, in which ``_ranks`` starts each range.
+        gapped = [i for i in system.values if i < size]
+        ranges = [piece for i in gapped for piece in integer_sets.pieces(system.domain(i))]
+        self._firsts, self._strides, lasts = (
+            np.array([(r.start, r.step, r[-1]) for r in ranges], dtype=dtype).reshape(-1, 3).T
+        )
+        self._ranks = offsets((lasts - self._firsts) // self._strides + 1)
+        self._base = np.full(size if gapped else 0, -1, dtype=dtype)
+        self._base[gapped] = offsets(self.widths[gapped] + 1)[:-1]
 
     def value(self, variables: Array, steps: Array) -> Array:
-        return self.lower[variables] + self.stride[variables] * steps
+        values = self.lower[variables] + (steps if self._step is None else self._step[variables] * steps)
+        if len(self._base) and (gapped := self._base[variables] >= 0).any():
+            ranks = self._base[variables[gapped]] + steps[gapped]
+            place = self._ranks.searchsorted(ranks, side="right") - 1
+            values[gapped] = self._firsts[place] + self._strides[place] * (ranks - self._ranks[place])
+        return values
 
     def checked_spots(self, costs: Costs, check: Callable[[CostTable], None]) -> CostTable:
         """Return the spots once they pass a check of their shape, which raises a ``Contradiction``."""
@@ -80,7 +85,7 @@ class Lattice:
         """Return the lattice with each variable cut to its values of finite cost, taken to be an interval."""
         everyone = np.arange(len(self.lower))
         closed_below = ~finite(cost(everyone, self.lower))
-        closed_above = ~finite(cost(everyone, self.lower + self.stride * self.widths))
+        closed_above = ~finite(cost(everyone, self.value(everyone, self.widths)))
         cut = np.flatnonzero(closed_below | closed_above)
         if not len(cut):
             return self

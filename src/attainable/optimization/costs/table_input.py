@@ -10,7 +10,7 @@ from ...basics.display import number
 from ...basics.errors import InputError
 from ...basics.integers import Array, offsets, pack, runs
 from ...model import inputs
-from .arithmetic import amounts, finite
+from .arithmetic import amounts
 from .cost_table import CostTable
 
 
@@ -19,8 +19,8 @@ def read_coefficients(coefficients: Any, names: Sequence[str]) -> Array:
         return f"the coefficient of {names[i]!r}"
 
     result = amounts(_by_variable(coefficients, names, "Linear"), what)
-    for i in np.flatnonzero(~finite(result))[:1].tolist():
-        raise InputError(f"{what(i)} must be a finite number, not {'NaN' if result[i] != result[i] else result[i]}")
+    for i in np.flatnonzero(result != result)[:1].tolist():
+        raise InputError(f"{what(i)} is NaN; an infinite one forbids any value but 0")
     return result
 
 

@@ -8,46 +8,62 @@ from typing import Any
 import numpy as np
 
 from ...basics import limits
+from ...basics.errors import GaveUp
 from ...basics.integers import Array, exact_sum, offsets, pack, runs
 from ...structure.effort import Effort
+from ...structure.planner import LINEAR, Method
+from ...tightening.box import Box
 from ..convex.thresholds import advance
 from ..costs.arithmetic import products, roomy
 from ..costs.costed_system import CostedSystem, rise
+from .near_part import NearPart
+
+_NAME = "marginal costs"
 
 
-def exchange_ranges(costed: CostedSystem, point: Array, spare: Any, effort: Effort) -> tuple[Array, Array] | None:
-    """Return the ranges within ``spare`` of the optimum ``point``; None unless it is one sum with few enough units."""
+def _applies(near: NearPart) -> bool:
+    rows = near.case.system.rows
+    return near.case.plain_convex and len(rows) <= 1 and rows.ones
+
+
+def _run(near: NearPart, effort: Effort) -> Box:
+    down, up = _moves(near.case.costed, near.point, near.spare, effort)
+    return Box.attained(near.point - down, near.point + up, _NAME)
+
+
+MARGINAL_EXCHANGES = Method(_NAME, lambda near: LINEAR if _applies(near) else None, _run)
+
+
+def _moves(costed: CostedSystem, point: Array, spare: Any, effort: Effort) -> list[Array]:
+    """Return how far each variable can move down, and up, within ``spare`` of the optimum."""
     system, rows = costed.system, costed.system.rows
-    if len(rows) > 1 or not rows.ones:
-        return None
     rooms = {-1: point - system.lower, 1: system.upper - point}
     if not len(rows):
-        return point - _alone(costed, point, -1, rooms[-1], 0, spare), point + _alone(
-            costed, point, 1, rooms[1], 0, spare
-        )
+        return [_alone(costed, point, side, rooms[side], 0, spare) for side in (-1, 1)]
     # The unused part of a range of totals acts as one more variable, which costs nothing.
     amount = exact_sum(point)
     idle = {1: amount - rows.lower.item(0), -1: rows.upper.item(0) - amount}
     if costed.slopes is not None:
-        down, up = (_linear(costed.slopes, side, rooms, idle[-side], spare) for side in (-1, 1))
-        return point - down, point + up
+        return [_linear(costed.slopes, side, rooms, idle[-side], spare) for side in (-1, 1)]
     reach = {}
     for side in (-1, 1):
         movable = np.flatnonzero(rooms[-side])
         firsts = rise(costed.cost, movable, point[movable], point[movable] - side).tolist() + [0] * (idle[-side] > 0)
         reach[side] = _alone(costed, point, side, rooms[side], min(firsts), spare) if firsts else 0 * point
     if exact_sum(reach[-1]) + exact_sum(reach[1]) > limits.COST_VALUES // 4:
-        return None
+        raise GaveUp("too many units are near the optimum to list them; use a smaller distance, or a step")
     reach = {side: units.astype(np.int64) for side, units in reach.items()}
     units = {side: _units(costed, point, side, reach[side]) for side in (-1, 1)}
-    down, up = (_together(units[side], reach[side], units[-side], idle[-side], spare, effort) for side in (-1, 1))
-    return point - down, point + up
+    return [_together(units[side], reach[side], units[-side], idle[-side], spare, effort) for side in (-1, 1)]
 
 
 def _linear(slopes: Array, side: int, rooms: dict[int, Array], idle: int, spare: Any) -> Array:
     """Return how far each variable can move when all units of a variable cost the same, and so need no listing."""
     slopes = roomy(slopes)
     lengths, prices = roomy(np.append(rooms[-side], pack([idle])), len(slopes) + 1), np.append(-side * slopes, 0)
+    if lengths.any():  # measured from the cheapest price, floats of another scale cancel nowhere
+        cheapest = prices[lengths > 0].min()
+        prices, slopes = roomy(prices - cheapest), roomy(slopes + side * cheapest)
     order = np.argsort(prices, kind="stable")
     starts = offsets(lengths[order])
     paid = np.append(0, np.cumsum(roomy(products(prices[order], lengths[order]), len(order))))

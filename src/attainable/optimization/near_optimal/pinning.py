@@ -11,49 +11,62 @@ from typing import Any
 
 import numpy as np
 
-from ...basics.errors import LimitError, NoPoint, OutOfTime
+from ...basics.errors import NoPoint, OutOfTime
 from ...basics.integers import Array, pack
+from ...structure import progress
 from ...structure.effort import Effort
-from ...structure.forest import Forest
-from ...structure.parts import Part
+from ...structure.planner import Method
 from ...tightening.box import Box
 from ...tightening.methods import attainable_box
-from ..candidate import Candidate
 from ..convex.decomposition import solve_nested
-from ..convex.min_cost_flow import network_of, solve_network
+from ..convex.min_cost_flow import Flows, fits_flow
+from ..costed_part import CostedPart
 from ..costs.arithmetic import total
-from ..costs.costed_system import CostedSystem, rise
-from ..methods import own_forest
+from ..costs.costed_system import rise
+from .near_part import NearPart
 
 _AIMED_TRIALS = 6  # after these, every other trial halves the interval
+_SOLVE_WORK = 20_000  # of solving again, before the share of each variable
 
 
-def pinned_ranges(part: Part, costed: CostedSystem, found: Candidate, spare: Any, effort: Effort) -> Box:
-    """Return the ranges within ``spare`` of the optimum. Raises ``LimitError`` if the flow solver cannot be used."""
-    box, best = attainable_box(part.system, effort.without_search()), found.point.astype(object)
+def _estimate(near: NearPart) -> float | None:
+    case = near.case
+    if not (case.plain_convex and (case.forest or fits_flow(case))):
+        return None
+    size = len(case.system)
+    return size * math.log2(case.values / size + 2) * (_SOLVE_WORK + 30 * size) / 2
+
+
+def _run(near_part: NearPart, effort: Effort) -> Box:
+    case, optimum, spare = near_part.case, near_part.point, near_part.spare
+    box, best = attainable_box(case.system, effort.without_search()), optimum.astype(object)
     ends = {-1: box.lower.astype(object), 1: box.upper.astype(object)}
     seen = {-1: best, 1: best}
-    solver = _Pinning(part, costed, effort)
     everyone = np.arange(len(best))
+    variable = 0
+    progress.status(lambda: f"{variable:,} of {len(best):,} ranges proved")
     with contextlib.suppress(OutOfTime):
         for variable in range(len(best)):
             for side in (-1, 1):
                 trials: list[tuple[int, Any]] = []
-                point = found.point
+                point = optimum
                 while (near := abs(seen[side][variable] - best[variable])) < (
                     far := abs(ends[side][variable] - best[variable])
                 ):
                     distance = _next_distance(trials, near, far, spare)
                     value, extra = best[variable] + side * distance, math.inf
                     with contextlib.suppress(NoPoint):
-                        point = solver.solve(variable, value, point)
-                        extra = total(rise(costed.cost, everyone, found.point, point))
+                        point = _pinned(case, variable, value, point, effort)
+                        extra = total(rise(case.costed.cost, everyone, optimum, point))
                     trials.append((distance, extra))
                     if extra <= spare:
                         seen = {-1: np.minimum(seen[-1], point), 1: np.maximum(seen[1], point)}
                     else:
                         ends[side][variable] = value - side
-    return Box(pack(ends[-1]), pack(ends[1]), (ends[-1] == seen[-1]) & (ends[1] == seen[1]), found.method)
+    return Box(pack(ends[-1]), pack(ends[1]), (ends[-1] == seen[-1]) & (ends[1] == seen[1]), PINNING.name)
+
+
+PINNING = Method("pinning and solving again", _estimate, _run)
 
 
 def _next_distance(trials: list[tuple[int, Any]], near: int, far: int, spare: Any) -> int:
@@ -69,26 +82,14 @@ def _next_distance(trials: list[tuple[int, Any]], near: int, far: int, spare: An
     return min(max(aim, near + 1), far)
 
 
-class _Pinning:
-    """Solves a part again and again without recognising it anew."""
-
-    def __init__(self, part: Part, costed: CostedSystem, effort: Effort) -> None:
-        self._costed, self._effort = costed, effort
-        self._shape = own_forest(part) or network_of(part)
-
-    def solve(self, variable: int, value: int, previous: Array) -> Array:
-        """Return an optimum with this value. No variable need move further from an earlier one than the pinned does."""
-        self._effort.check()
-        system, distance = self._costed.system, abs(value - previous.item(variable))
-        lower, upper = np.maximum(system.lower, previous - distance), np.minimum(system.upper, previous + distance)
-        lower[variable] = upper[variable] = value
-        costed = replace(self._costed, system=system.within(lower, upper))
-        if isinstance(self._shape, Forest):
-            return solve_nested(replace(self._shape, system=costed.system), self._costed.marginals())
-        if self._shape is None:
-            raise LimitError("the rows are too many to be arranged as a network")
-        network, form = self._shape
-        found = solve_network(network, form, costed, self._effort, any_tie=True)
-        if found.gap is not None:
-            raise OutOfTime
-        return found.point
+def _pinned(case: CostedPart, variable: int, value: int, previous: Array, effort: Effort) -> Array:
+    """Return an optimum with this value. No variable need move further from an earlier one than the pinned does."""
+    effort.check()
+    system, distance = case.system, abs(value - previous.item(variable))
+    lower, upper = np.maximum(system.lower, previous - distance), np.minimum(system.upper, previous + distance)
+    lower[variable] = upper[variable] = value
+    costed = replace(case.costed, system=system.within(lower, upper))
+    if case.forest:
+        return solve_nested(replace(case.forest, system=costed.system), case.costed.marginals(), effort)
+    assert case.network
+    return Flows(*case.network, costed, effort, len).solve()
