@@ -102,7 +102,8 @@ def solve_separable(
     system = costed.system
     if forest and costed.convex and not system.values and len(system) > _FEW:
         system = forest.system.within(system.lower, system.upper)
-        part = Part(np.arange(len(system)), system, replace(forest, system=system), Subtotals.none(system))
+        part = recognise(system)
+        vars(part)["_recognised"] = replace(forest, system=system), Subtotals.none(system)
         return solve_part(CostedPart(part, costed, workers), effort, _AS_GIVEN)
     reduction = reduce(system)
     point, methods, gaps = reduction.system.lower.copy(), [], []
@@ -158,7 +159,7 @@ def _together(reduction: Reduction, variables: Array) -> Part:
     values = {place.item(i): own for i, own in system.values.items() if variables[i]}
     inner = replace(system.within(system.lower[variables], system.upper[variables]), values=values)
     inner = replace(inner, rows=replace(rows, columns=place[rows.columns]))
-    return Part(np.flatnonzero(variables), inner, None, Subtotals.none(inner))
+    return recognise(inner, np.flatnonzero(variables))
 
 
 def solve_part(case: CostedPart, effort: Effort, table: MethodTable[CostedPart, Candidate] = OPTIMUM) -> Candidate:
