@@ -1,7 +1,5 @@
 """Problems too large for brute force, against plain sets of sums and plain CP-SAT solves."""
 
-from unittest import mock
-
 import numpy as np
 import pytest
 from hypothesis import event, given
@@ -9,8 +7,8 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import attainable as at
+from attainable.structure.planner import steering
 from attainable.tightening import maximum_flows
-from attainable.tightening.weighted_sums import one_row
 
 
 @st.composite
@@ -36,15 +34,15 @@ def test_fringes_match_plain_sets_of_sums(case):
             sums = np.unique(sums[:, None] + weights[j] * np.array(values[j]))
         expected.append(np.array(own)[np.isin(-weights[i] * np.array(own), sums)].tolist())
     problem = at.Problem((least, most), weights=weights, values=dict(enumerate(values)))
-    spy = mock.Mock(wraps=one_row.values_by_fringes)
-    with mock.patch.multiple(one_row, _SHORT=0, values_by_fringes=spy):
+    with steering("value sets", "fringes") as steered:
         if not expected[0]:
             with pytest.raises(at.InfeasibleError):
                 at.domains(problem)
             return
         assert [list(found) for found in at.domains(problem)] == expected
+    with steering("bounds", "fringes"):
         assert at.bounds(problem).upper.tolist() == [own[-1] for own in expected]
-    event(f"fringes used: {spy.called}")
+    event(f"fringes used: {steered.ran == ['fringes']}")
 
 
 def test_a_huge_weighted_total_needs_no_search():
@@ -97,7 +95,8 @@ def crossing(size, rows, width, heaviest):
 
 def test_crossing_sums_match_cp_sat():
     _, problem = crossing(8, 3, 60, 9)
-    found = at.bounds(problem)
+    with steering("bounds", "CP-SAT"):
+        found = at.bounds(problem)
     assert found.method == "CP-SAT"
     assert (found.lower.tolist(), found.upper.tolist()) == solved_ranges(problem)
 
@@ -109,3 +108,19 @@ def test_a_search_that_is_cut_off_keeps_a_known_point():
     assert (found.lower <= point).all()
     assert (point <= found.upper).all()
     assert not found.exact.any()
+
+
+def test_long_running_totals_need_no_flow():
+    """Stock after each day, with deliveries of 0..60. Plain intervals, forward and back, are the oracle."""
+    size = 3000
+    stock = np.cumsum(np.random.default_rng(3).integers(0, 50, size))
+    groups = [at.Group([0, size], total=0, weights=[1, -1])]
+    groups += [at.Group([size + i - 1, i, size + i], total=0, weights=[1, 1, -1]) for i in range(1, size)]
+    found = at.bounds(at.Problem(None, np.r_[[0] * size, stock - 40], np.r_[[60] * size, stock + 40], groups=groups))
+    low, high = [0, *(stock - 40)], [0, *(stock + 40)]
+    for day in range(1, size + 1):
+        low[day], high[day] = max(low[day], low[day - 1]), min(high[day], high[day - 1] + 60)
+    for day in reversed(range(size)):
+        low[day], high[day] = max(low[day], low[day + 1] - 60), min(high[day], high[day + 1])
+    assert (found.lower[size:].tolist(), found.upper[size:].tolist()) == (low[1:], high[1:])
+    assert found.method == "two sweeps"

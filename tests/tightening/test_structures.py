@@ -1,9 +1,7 @@
-"""Every method of tightening against brute force."""
+"""The public questions of tightening against brute force."""
 
-import contextlib
 import dataclasses
 import math
-from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -11,34 +9,8 @@ from hypothesis import strategies as st
 from oracle import STRUCTURES, Case, cases, group_around, holds
 
 import attainable as at
-from attainable.structure import parts
-from attainable.structure.system import System
-from attainable.tightening import methods, value_sets
-from attainable.tightening.weighted_sums import one_row
 
-
-@contextlib.contextmanager
-def only(method):
-    """Switch off the methods that come before this one, so that it meets the simpler structures too."""
-    with contextlib.ExitStack() as stack:
-
-        def off(owner, name, result=None):
-            stack.enter_context(mock.patch.object(owner, name, lambda *args, **keywords: result))
-
-        if method != "best":
-            stack.enter_context(mock.patch.object(System, "is_one_sum", False))
-            off(methods, "as_plain_forest")
-            off(parts, "as_forest")
-            off(parts, "without_subtotals")
-        if method in ("sums", "graph", "search"):
-            off(parts, "as_network")
-            off(one_row.WeightedSum, "is_loose")
-        if method in ("graph", "search"):
-            off(one_row.WeightedSum, "is_affordable")
-        if method == "search":
-            off(methods, "small_graph")
-            off(value_sets, "small_graph")
-        yield
+EDGES = [2**31, 2**53, 2**60, 2**61, 2**62, 2**63, 2**64, 10**30]
 
 
 def check(case, problem):
@@ -70,13 +42,6 @@ def check(case, problem):
 def test_each_structure_matches_brute_force(kind, data):
     case = data.draw(STRUCTURES[kind])
     check(case, case.problem)
-
-
-@pytest.mark.parametrize("method", ["flows", "sums", "graph", "search"])
-@given(case=cases)
-def test_each_method_agrees_on_simpler_structures(method, case):
-    with only(method):
-        check(case, case.problem)
 
 
 @st.composite
@@ -118,7 +83,7 @@ def test_no_time_gives_valid_bounds_and_honest_flags(case):
         assert not found.exact[i] or (found.lower[i], found.upper[i]) == (min(column), max(column))
 
 
-@given(cases, st.sampled_from([2**58 * 6, -(2**61) * 6, 6 * 10**30]))
+@given(cases, st.sampled_from([sign * (edge // 6 * 6) for edge in EDGES for sign in (1, -1)]))
 def test_shifting_far_past_int64_shifts_the_bounds(case, shift):
     def moved(members, weights, low, high):
         by = shift * sum(weights or [1] * len(members))
@@ -133,6 +98,38 @@ def test_shifting_far_past_int64_shifts_the_bounds(case, shift):
         groups=[moved(*row) for row in case.constraints.values()],
     )
     check(far, far.problem)
+
+
+@given(cases, st.sampled_from(EDGES), st.sampled_from([1, 2, 5]))
+def test_a_unit_that_spreads_the_values_across_an_edge_scales_the_answers(case, edge, share):
+    if not (points := case.points()):
+        return
+    unit = edge // share + 1
+    problem = at.Problem(
+        None,
+        [end * unit for end in case.lower],
+        [end * unit for end in case.upper],
+        step=[step * unit for step in case.step or [1] * len(case.lower)],
+        values={i: [value * unit for value in values] for i, values in case.values.items()},
+        groups=[
+            at.Group(members, *(None if end is None else end * unit for end in ends), weights=weights)
+            for members, weights, *ends in case.constraints.values()
+        ],
+    )
+    points = [tuple(value * unit for value in point) for point in points]
+    columns = [sorted(set(column)) for column in zip(*points, strict=True)]
+    found = at.bounds(problem)
+    assert (found.lower.tolist(), found.upper.tolist()) == ([c[0] for c in columns], [c[-1] for c in columns])
+    assert [list(values) for values in at.domains(problem)] == columns
+    assert at.witness(problem, 0, columns[0][-1]) in points
+
+
+@given(cases, st.sampled_from(EDGES), st.data())
+def test_weights_either_side_of_an_edge(case, edge, data):
+    x = data.draw(st.sampled_from(case.points() or [case.lower]))
+    weights = [edge // data.draw(st.sampled_from([1, 1, -1, 3, 7])) + data.draw(st.integers(-2, 2)) for _ in x]
+    case.groups = [*case.groups, group_around(data.draw, range(len(x)), weights, x)]
+    check(case, case.problem)
 
 
 @given(cases, st.data())

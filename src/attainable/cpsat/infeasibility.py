@@ -3,30 +3,30 @@
 import contextlib
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 from ..backend import editing, solving
 from ..backend.model_data import ModelData
+from ..backend.ortools_types import CpModel
 from ..basics.display import listing
-from ..basics.errors import InfeasibleError, LimitError, NoPoint
+from ..basics.errors import GaveUp, InfeasibleError, NoPoint
 from ..structure.effort import Effort
 from ..tightening.conflicts.explanation import clash
-from ..tightening.conflicts.minimal_rows import by_deletion
+from ..tightening.conflicts.minimal_rows import by_deletion, conflict_effort
 from ..tightening.methods import attainable_box
 from .linear_part import linear_relaxation, relaxation_row_names, relaxation_variable_name
 from .narrowing import narrow
 
 
 @contextlib.contextmanager
-def explaining_model(model: Any, data: ModelData, effort: Effort) -> Iterator[None]:
+def explaining_model(model: CpModel, data: ModelData, effort: Effort) -> Iterator[None]:
     """Turn ``NoPoint`` into an ``InfeasibleError`` that says why."""
     try:
         yield
     except NoPoint:
-        raise _explain(model, data, effort) from None
+        raise _explain(model, data, conflict_effort(effort)) from None
 
 
-def _explain(model: Any, data: ModelData, effort: Effort) -> InfeasibleError:
+def _explain(model: CpModel, data: ModelData, effort: Effort) -> InfeasibleError:
     system = linear_relaxation(data)
     if data.others:
         try:
@@ -38,7 +38,7 @@ def _explain(model: Any, data: ModelData, effort: Effort) -> InfeasibleError:
     return clash(system, relaxation_row_names(data), partial(relaxation_variable_name, data), effort)
 
 
-def _mixed_clash(model: Any, data: ModelData, effort: Effort) -> InfeasibleError:
+def _mixed_clash(model: CpModel, data: ModelData, effort: Effort) -> InfeasibleError:
     constraints = sorted({*data.row_constraints.tolist(), *data.others})
     kept, minimal = by_deletion(constraints, partial(_is_feasible, model, data), effort)
     conflict = [data.constraint_name(constraint) for constraint in kept]
@@ -46,7 +46,7 @@ def _mixed_clash(model: Any, data: ModelData, effort: Effort) -> InfeasibleError
     return InfeasibleError(f"no point satisfies {listing(conflict)}{doubt}", conflict)
 
 
-def _is_feasible(model: Any, data: ModelData, constraints: list[int], effort: Effort) -> bool | None:
+def _is_feasible(model: CpModel, data: ModelData, constraints: list[int], effort: Effort) -> bool | None:
     """Tell whether some of the constraints have a solution; None if the effort does not settle it."""
     part = data.only(constraints)
     try:
@@ -61,7 +61,7 @@ def _is_feasible(model: Any, data: ModelData, constraints: list[int], effort: Ef
     editing.drop_constraints(clone, data, set(range(len(data.constraint_names))).difference(constraints))
     try:
         # CP-SAT's presolve can end the whole process on a remainder whose other constraints are gone.
-        outcome = solving.solve(clone, effort.left, cp_model_presolve="int_mod" not in part.others.values())
-    except LimitError:
+        outcome = solving.solve(clone, effort, cp_model_presolve="int_mod" not in part.others.values())
+    except GaveUp:
         return None
     return None if outcome.verdict == solving.Verdict.UNKNOWN else outcome.found

@@ -1,11 +1,10 @@
-"""Interval arithmetic, one constraint after another, on rows, products, maxima, elements, quotients and remainders."""
+"""Interval arithmetic, one constraint after another, on products, maxima, elements, quotients and remainders."""
 
 from collections.abc import Callable, Sequence
 
 from ..backend.model_data import Definition, Expression
 from ..basics.errors import NoPoint
 from ..basics.integers import Array, End, ceil_div, pack
-from ..structure.rows import Rows
 
 Range = tuple[int, int]
 
@@ -49,15 +48,6 @@ def apply_definitions(definitions: Sequence[Definition], lower: Array, upper: Ar
             _RULES[definition.kind](box, definition.target, definition.arguments)
         if before == (box.lower, box.upper):
             break
-    return pack(box.lower), pack(box.upper)
-
-
-def sweep_rows(rows: Rows, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """Return valid bounds after a pass each way. Applying all rows at once would move one link of a chain a round."""
-    box = _Box(lower, upper)
-    linear = [(Expression(rows.terms(row)), rows.lower.item(row), rows.upper.item(row)) for row in range(len(rows))]
-    for expression, least, most in [*linear, *reversed(linear)]:
-        box.confine(expression, least, most)
     return pack(box.lower), pack(box.upper)
 
 

@@ -9,8 +9,8 @@ from ..structure.effort import Effort
 from ..structure.system import System
 from ..tightening.box import Box
 from ..tightening.methods import attainable_box
-from ..tightening.propagation import narrowed, propagate
-from .interval_arithmetic import apply_definitions, sweep_rows
+from ..tightening.propagation import narrowed, propagate, sweep
+from .interval_arithmetic import apply_definitions
 
 _EXACT_ROUNDS = 3
 _FREE_PASSES = 2  # made whatever the budget, since a model may be invalid without them
@@ -39,12 +39,12 @@ def narrow(data: ModelData, system: System, effort: Effort) -> Box:
 
 def _through_rows(system: System, effort: Effort) -> System:
     """Propagate, and follow long chains of rows if the budget allows or CP-SAT might refuse the bounds."""
-    system = propagate(system)
+    system = propagate(system, effort)
     if narrowed(system) is None or effort.expired:
         return system
     large = magnitude(system.lower, system.upper) * len(system) > limits.SOLVER_MAGNITUDE
     if large or effort.spend(_TERM_WORK * len(system.rows.columns)):
-        return propagate(system.within(*sweep_rows(system.rows, system.lower, system.upper)))
+        return propagate(sweep(system, range(len(system.rows))))
     return system
 
 

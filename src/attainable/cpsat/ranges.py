@@ -1,18 +1,18 @@
 """The true ranges of variables and expressions in any model."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..backend import editing
 from ..backend.model_data import Expression, ModelData
 from ..backend.model_files import check_solvable
-from ..backend.reading import is_expression, read_expression, read_model
-from ..basics.errors import InputError, LimitError
+from ..backend.ortools_types import CpModel, Variables
+from ..backend.reading import read_model
+from ..basics.errors import GaveUp
 from ..basics.integers import Array, assigned, pack
-from ..model import inputs
 from ..model.results import Bounds
 from ..structure import progress
 from ..structure.effort import Effort
@@ -21,17 +21,18 @@ from ..structure.rows import Rows
 from ..structure.system import System
 from ..tightening.box import Box
 from ..tightening.methods import attainable_box
-from ..tightening.probing import probe
+from ..tightening.probing import EndSearch
 from .infeasibility import explaining_model
 from .linear_part import linear_relaxation, with_finite_sums
 from .narrowing import narrow
+from .selection import select
 
 
 @progress.shown
-def bounds(model: Any, variables: Any = None, *, time_limit: float | None = None) -> Bounds:
+def bounds(model: CpModel, variables: Variables | None = None, *, time_limit: float | None = None) -> Bounds:
     """Return the least and the greatest value of variables or linear expressions over a ``CpModel``'s solutions.
 
-    ``variables`` is one of them, an iterable, or a mapping whose keys name them; the default is every variable.
+    ``variables`` is one of them, or any nesting of lists, arrays, mappings and frames; the default is all.
     Assumptions hold and the objective is ignored. When ``time_limit`` seconds have passed, the bounds still hold for
     every solution, and ``exact`` tells which had both ends proved attained.
 
@@ -46,6 +47,7 @@ def bounds(model: Any, variables: Any = None, *, time_limit: float | None = None
     """
     effort = Effort(time_limit)
     data = read_model(model).assumed()
+    check_valid(model)
     if variables is None:
         with explaining_model(model, data, effort):
             box = attained(model, data, np.arange(len(data)), [], effort)
@@ -64,33 +66,18 @@ def bounds(model: Any, variables: Any = None, *, time_limit: float | None = None
     return Bounds(pack(lower + shifts), pack(upper + shifts), box.exact[position], box.method, names)
 
 
-def read_queries(variables: Any, data: ModelData) -> tuple[list[Expression], list[str]]:
-    if inputs.is_labelled(variables):
-        pairs = list(variables.items())
-    elif is_expression(variables):
-        pairs = [(0, variables)]
-    elif inputs.is_scalar(variables):
-        raise InputError(f"variables must be variables or linear expressions, not {inputs.shown(variables)}")
-    else:
-        pairs = list(enumerate(variables))
-    expressions = [read_expression(value, data, f"variables[{key!r}]") for key, value in pairs]
-    if inputs.is_labelled(variables):
-        return expressions, [str(key) for key, _ in pairs]
-    return expressions, [_label(expression, data) for expression in expressions]
+def read_queries(variables: Variables, data: ModelData) -> tuple[list[Expression], list[str]]:
+    selection = select(variables, data)
+    return list(selection.expressions), list(selection.names)
 
 
-def _label(expression: Expression, data: ModelData, most: int = 4) -> str:
-    """Write an expression out, with the terms past ``most`` left off."""
-    parts = [(weight, data.name(variable)) for variable, weight in list(expression.terms.items())[:most]]
-    if len(expression.terms) > most:
-        parts.append((1, "..."))
-    elif expression.offset or not parts:
-        parts.append((-1 if expression.offset < 0 else 1, str(abs(expression.offset))))
-    text = "".join(f" {'+-'[weight < 0]} {f'{abs(weight)} ' * (abs(weight) != 1)}{name}" for weight, name in parts)
-    return "-" * (parts[0][0] < 0) + text[3:]
+def check_valid(model: CpModel) -> None:
+    """Raise ``InputError`` for an invalid model. Numbers too large for CP-SAT pass, since tightening may cure them."""
+    with contextlib.suppress(GaveUp):
+        check_solvable(model)
 
 
-def attained(model: Any, data: ModelData, variables: Array, sums: Sequence[Expression], effort: Effort) -> Box:
+def attained(model: CpModel, data: ModelData, variables: Array, sums: Sequence[Expression], effort: Effort) -> Box:
     """Return the ranges of distinct variables and then of sums, without their offsets, or raise ``NoPoint``."""
     system = linear_relaxation(data)
     wanted = np.concatenate([variables, len(system) + np.arange(len(sums))])
@@ -108,7 +95,7 @@ def attained(model: Any, data: ModelData, variables: Array, sums: Sequence[Expre
 
 
 def searched(
-    model: Any, data: ModelData, system: System, box: Box, wanted: Array, sums: Sequence[Expression], effort: Effort
+    model: CpModel, data: ModelData, system: System, box: Box, wanted: Array, sums: Sequence[Expression], effort: Effort
 ) -> Box:
     """Let CP-SAT prove the wanted ends that are open. The last variables of the system are the ``sums``."""
     unproved = wanted[~box.exact[wanted]]
@@ -120,8 +107,8 @@ def searched(
         for i in unproved[unproved >= len(data)].tolist():
             targets.append(editing.add_sum(clone, sums[i - len(system)].terms, box.lower.item(i), box.upper.item(i)))
         check_solvable(clone)
-        found = probe(clone, targets, box.lower[unproved], box.upper[unproved], effort)
-    except LimitError:
+        found = EndSearch(clone, targets, box.lower[unproved], box.upper[unproved]).run(effort)
+    except GaveUp:
         if data.others:
             raise
         return attainable_box(system.within(box.lower, box.upper), effort)  # which shifts and scales large numbers

@@ -10,9 +10,10 @@ import numpy as np
 from ..backend.editing import narrowed_clone
 from ..backend.model_data import ModelData
 from ..backend.model_files import why_invalid
+from ..backend.ortools_types import CpModel
 from ..backend.reading import read_model
 from ..basics.display import Displayed, Table, one_line, span
-from ..basics.errors import InputError, LimitError
+from ..basics.errors import GaveUp
 from ..structure import progress
 from ..structure.effort import Effort
 from ..tightening.box import Box
@@ -20,7 +21,7 @@ from ..tightening.methods import attainable_box
 from .infeasibility import explaining_model
 from .linear_part import linear_relaxation
 from .narrowing import narrow
-from .ranges import searched
+from .ranges import check_valid, searched
 
 
 class Change(NamedTuple):
@@ -35,7 +36,7 @@ class Change(NamedTuple):
 class Tightening(Displayed):
     """A tightened clone in ``model``, with the ``changes`` that were made. It prints as a table of them."""
 
-    def __init__(self, model: Any, data: ModelData, box: Box) -> None:
+    def __init__(self, model: CpModel, data: ModelData, box: Box) -> None:
         self.model = model
         self._data, self._box = data, box
         self._changed = np.flatnonzero((box.lower != data.lower) | (box.upper != data.upper))
@@ -78,7 +79,7 @@ class Tightening(Displayed):
 
 
 @progress.shown
-def tighten(model: Any, *, time_limit: float | None = None) -> Tightening:
+def tighten(model: CpModel, *, time_limit: float | None = None) -> Tightening:
     """Return a clone of a ``CpModel`` with the same variables and the same solutions, in narrower domains.
 
     There is no search unless ``time_limit`` grants some seconds of it. Neither the objective nor the assumptions
@@ -94,6 +95,7 @@ def tighten(model: Any, *, time_limit: float | None = None) -> Tightening:
     """
     effort = Effort().quick() if time_limit is None else Effort(time_limit)
     data = read_model(model)
+    check_valid(model)
     system, own = linear_relaxation(data), slice(len(data))
     with explaining_model(model, data, effort):
         box = narrow(data, system, Effort())  # a short limit must not give less than none
@@ -101,7 +103,7 @@ def tighten(model: Any, *, time_limit: float | None = None) -> Tightening:
             if not data.others:
                 box = attainable_box(system.within(box.lower, box.upper), effort)
             else:
-                with contextlib.suppress(LimitError, InputError):  # CP-SAT refuses the model even now
+                with contextlib.suppress(GaveUp):  # CP-SAT refuses the model even now
                     box = searched(model, data, system, box, np.arange(len(data)), [], effort)
     box = Box(box.lower[own], box.upper[own], box.exact[own], box.method)
     return Tightening(narrowed_clone(model, data, box.lower, box.upper), data, box)

@@ -10,6 +10,7 @@ from ..basics.display import number
 from ..basics.errors import GaveUp, OutOfTime
 from ..basics.integers import Array, pack
 from ..structure import progress
+from ..structure.decision_diagram import build_diagram, diagram_work
 from ..structure.effort import Effort
 from ..structure.forest import Forest
 from ..structure.normal_form import Reduction, reduce
@@ -22,10 +23,14 @@ from .convex.marginal_costs import MARGINAL_COSTS
 from .convex.min_cost_flow import MIN_COST_FLOW
 from .costed_part import CostedPart
 from .costs.arithmetic import total
-from .costs.cost_table import check_size
+from .costs.cost_table import WIDE, check_size
 from .costs.costed_system import CostedSystem
-from .programmes import methods as programmes
-from .pruning import methods as pruning
+from .costs.evaluation import CostTable
+from .linear_cpsat import solve_linear
+from .programmes.over_sums import Programme
+from .programmes.shortest_paths import Paths
+from .pruning.optimum import METHOD as PRUNING
+from .pruning.optimum import solve_by_pruning
 
 SEPARATELY = "best value of each variable"
 _FEW = 20  # variables, whose normal form takes no time
@@ -39,11 +44,40 @@ def _separately(case: CostedPart, effort: Effort) -> Candidate:
 
 
 def _in_windows(case: CostedPart, effort: Effort) -> Candidate:
-    return solve_in_windows(
-        case, lambda costed, share: solve_separable(costed, share, case.workers, gap=case.gap), effort
-    )
+    return solve_in_windows(case, lambda costed, share: solve_separable(costed, share, case.workers), effort)
 
 
+def _programme(case: CostedPart) -> Programme | None:
+    if not case.forest or case.values > 2_000_000 or case.system.rows.sizes.max(initial=0) < len(case.system):
+        return None
+    return programme if (programme := Programme(case.forest, case.table)).fits else None
+
+
+def _pruned(case: CostedPart, effort: Effort) -> Candidate:
+    result = solve_by_pruning(case.system, CostTable.of(case.table), effort, case.workers)
+    gap = None if result.optimal else max(0, total(case.costed.terms(result.point)) - result.bound)
+    return Candidate(result.point, PRUNING, gap)
+
+
+ROWS: list[Any] = [
+    Method(
+        "dynamic programming",
+        lambda case: (programme := _programme(case)) and programme.work / 50,
+        lambda case, effort: Candidate(_programme(case).solve(effort), "dynamic programming"),
+    ),
+    Method(
+        "decision diagram",
+        lambda case: min(diagram_work(case.system), 300_000) if case.values < WIDE else None,
+        lambda case, effort: Candidate(Paths(build_diagram(case.system, effort), case.table).solve(), "diagram"),
+        open_ended=True,
+    ),
+    Method(
+        "CP-SAT",
+        lambda case: None if case.slopes is None else 400_000,
+        lambda case, effort: solve_linear(case.system, case.slopes, effort, case.workers),
+    ),
+    Method(PRUNING, lambda case: 300_001 + 5 * case.values if case.listable else None, _pruned),
+]
 OPTIMUM: MethodTable[CostedPart, Candidate] = MethodTable(
     "optimum",
     [
@@ -51,21 +85,14 @@ OPTIMUM: MethodTable[CostedPart, Candidate] = MethodTable(
         Method(SEPARATELY, lambda case: None if len(case.system.rows) else LINEAR, _separately),
         MIN_COST_FLOW,
         Method(WINDOWS, windows_work, _in_windows),
-        *programmes.OPTIMA,
-        *pruning.METHODS,
+        *ROWS,
     ],
 )
 _AS_GIVEN = replace(OPTIMUM, methods=[MARGINAL_COSTS])  # it needs no normal form, which takes longer than it does
 
 
 def solve_separable(
-    costed: CostedSystem,
-    effort: Effort,
-    workers: Any = None,
-    forest: Forest | None = None,
-    *,
-    gap: float = 0,
-    shown: bool = False,
+    costed: CostedSystem, effort: Effort, workers: Any = None, forest: Forest | None = None, *, shown: bool = False
 ) -> Candidate:
     """Minimise, or raise ``NoPoint``. When time is up, return the best point known; ``OutOfTime`` if there is none.
 
@@ -80,7 +107,7 @@ def solve_separable(
         return solve_part(CostedPart(part, costed, workers), effort, _AS_GIVEN)
     reduction = reduce(system)
     point, methods, gaps = reduction.system.lower.copy(), [], []
-    for case, found in solve_parts(costed, reduction, effort, workers, gap, singly=not costed.convex, shown=shown):
+    for case, found in solve_parts(costed, reduction, effort, workers, singly=not costed.convex, shown=shown):
         point[case.part.variables] = found.point
         methods.append(found.method)
         gaps += [] if found.gap is None else [found.gap]
@@ -88,14 +115,7 @@ def solve_separable(
 
 
 def solve_parts(
-    costed: CostedSystem,
-    reduction: Reduction,
-    effort: Effort,
-    workers: Any,
-    gap: float = 0,
-    *,
-    singly: bool,
-    shown: bool,
+    costed: CostedSystem, reduction: Reduction, effort: Effort, workers: Any, *, singly: bool, shown: bool
 ) -> Iterator[tuple[CostedPart, Candidate]]:
     """Yield each independent part with its optimum; plain nested ones stay together unless ``singly``.
 
@@ -105,7 +125,7 @@ def solve_parts(
     waiting = np.ones(len(system), dtype=bool)
 
     def case_of(part: Part) -> CostedPart:
-        return CostedPart(part, costed.moved(reduction, part.variables, part.system), workers, gap)
+        return CostedPart(part, costed.moved(reduction, part.variables, part.system), workers)
 
     def solved(case: CostedPart, share: Effort) -> Candidate:
         if shown:

@@ -1,4 +1,4 @@
-"""Attainable bounds: one module for each structure, and ``engine`` to choose among them."""
+"""Attainable bounds: one module for each structure, and ``methods`` to choose among them."""
 
 from .one_sum.haddad_steps import Explanation, explain
 from .one_sum.raw_arrays import sum_bounds

@@ -23,3 +23,8 @@ class Box:
     @classmethod
     def unproved(cls, lower: Array, upper: Array, method: str = "propagation") -> "Box":
         return cls(lower, upper, np.zeros(len(lower), dtype=bool), method)
+
+
+def ends_proved(proved: Array) -> str:
+    """Word a mask of ends for the progress line."""
+    return f"{np.count_nonzero(proved):,} of {proved.size:,} ends proved"

@@ -4,14 +4,24 @@ import math
 
 import numpy as np
 
+from ..basics import limits
 from ..basics.errors import NoPoint
 from ..basics.integers import Array, exact_sum
-from ..structure.effort import Effort
+from ..structure import progress
+from ..structure.effort import WORK_PER_SECOND, Effort
 from ..structure.graphs import strong_components
 from ..structure.network import Network
-from .box import Box
+from .box import Box, ends_proved
 
 _PUSHES = 30  # about the maximum flows that one cheapest flow costs
+
+
+def network_work(network: Network) -> float | None:
+    """Return the work of the first flow, or None if the numbers are too large for the flow solvers."""
+    lower, upper = network.arc_ranges()
+    if exact_sum(np.abs(lower)) + exact_sum(np.abs(upper)) > limits.SOLVER_MAGNITUDE:
+        return None
+    return 5_000 + 10 * len(lower)
 
 
 def network_flow(network: Network) -> Array:
@@ -22,9 +32,7 @@ def network_flow(network: Network) -> Array:
 
 
 def network_box(network: Network, wanted: Array, effort: Effort) -> Box:
-    """Return the ranges of the ``wanted`` arcs of a reduced system."""
-    if (whole := _full_table(network)) is not None:
-        return Box.attained(whole[0][wanted], whole[1][wanted], "table margins")
+    """Return the ranges of the ``wanted`` arcs of a reduced system, exact as far as the effort reaches."""
     from ..backend.flows import Residual, min_cost_flow
 
     flow = network_flow(network)
@@ -37,11 +45,13 @@ def network_box(network: Network, wanted: Array, effort: Effort) -> Box:
     lower[stuck] = upper[stuck] = flow[stuck]
     narrow = upper - lower <= 1
     seen_low, seen_high = np.where(narrow, lower, flow), np.where(narrow, upper, flow)
+    progress.status(lambda: ends_proved(np.array([seen_low == lower, seen_high == upper])[:, wanted]))
 
     # A cheapest flow is a vertex, so where caps are what binds, it shows many ends at once.
     random, is_wanted = np.random.default_rng(0), np.isin(np.arange(len(flow)), wanted)
     unseen = math.inf
-    while not effort.expired:
+    longest = len(flow) * (50 + network.nodes / 10) / WORK_PER_SECOND  # a cheapest flow cannot be interrupted
+    while not effort.expired and effort.left > longest:
         sides = np.array([seen_low != lower, seen_high != upper]) & is_wanted
         before, unseen = unseen, int(sides.sum())
         if min(unseen // 4, before - unseen) < _PUSHES or not effort.spend(3 * _PUSHES * len(flow)):
@@ -53,8 +63,10 @@ def network_box(network: Network, wanted: Array, effort: Effort) -> Box:
 
     residual = Residual(network.nodes, tails, heads, flow)
     for upward, ends, seen in (True, upper, seen_high), (False, lower, seen_low):
-        for arc in wanted.tolist():
-            if seen[arc] != ends[arc] and not effort.expired and effort.spend(200 + 3 * len(flow)):
+        for arc in wanted[(seen != ends)[wanted]].tolist():
+            if seen[arc] != ends[arc]:
+                if effort.expired or not effort.spend(200 + 3 * len(flow)):
+                    break
                 residual.push(arc, upward, lower, upper)
                 ends[arc] = flow[arc]
                 np.minimum(seen_low, flow, out=seen_low)
@@ -62,7 +74,7 @@ def network_box(network: Network, wanted: Array, effort: Effort) -> Box:
     return Box(lower[wanted], upper[wanted], ((seen_low == lower) & (seen_high == upper))[wanted], "maximum flows")
 
 
-def _full_table(network: Network) -> tuple[Array, Array] | None:
+def table_margins(network: Network) -> tuple[Array, Array] | None:
     """Return Frechet's bounds if every cell of a table with fixed margins is free and has no cap that binds."""
     system, rows = network.system, network.system.rows
     tails, heads = network.tails[: len(system)], network.heads[: len(system)]

@@ -1,42 +1,42 @@
-"""The choice of a method for each independent part of a finite system."""
+"""The methods for bounds and for a point, and the choice among them for each independent part."""
 
 import contextlib
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from ..basics import integer_sets
-from ..basics.errors import LimitError, OutOfTime
-from ..basics.integer_sets import Domain
+from ..basics.errors import GaveUp, LimitError, OutOfTime, OverBudget
 from ..basics.integers import Array, pack
-from ..structure.decision_diagram import Layer, build_layers
+from ..structure.decision_diagram import Layer, build_diagram
 from ..structure.effort import Effort
 from ..structure.forest import Forest, as_plain_forest
-from ..structure.network import Network
 from ..structure.normal_form import reduce
-from ..structure.parts import Part, parts
+from ..structure.parts import parts
+from ..structure.planner import Method, MethodTable
 from ..structure.system import System
 from .box import Box
+from .case import QUICK_DIAGRAM, Case, linear
 from .maximum_flows import network_box, network_flow
 from .nested import nested_point, nested_ranges
 from .one_sum.closed_form import one_sum_bounds
-from .probing import probe
-from .propagation import propagate
+from .probing import SOLVE_WORK, searched_point
+from .propagation import propagate, sweep
 from .weighted_sums.congruence import with_remainders
 from .weighted_sums.nested_rows import tree_point, tree_sets
-from .weighted_sums.one_row import WeightedSum
-from .witness_walk import walk_to_ends
 
-_SMALL_GRAPH = 300_000  # about the time of a few CP-SAT solves
-_TINY_GRAPH = 60_000
-_FEW_VARIABLES = 20
-_PART_WORK = 10_000
+_PART_WORK = 10_000  # of setting up a part that has no closed form
 _RESTARTS = 3
+_POINT_SOLVES = 20  # a first point is often far harder to find than the next
 
 
 def attainable_box(system: System, effort: Effort, restarts: int = _RESTARTS) -> Box:
-    """Return valid bounds, exact as far as the effort reaches, or raise ``NoPoint``."""
-    if system.is_one_sum:
+    """Return valid bounds of a finite system, or raise ``NoPoint``.
+
+    They are exact as far as the time reaches. Past its budget, an effort that may search gets ``OverBudget``.
+    """
+    if system.is_one_sum:  # the normal form alone would take longer than these two
         found = one_sum_bounds(system.lower, system.upper, system.rows.lower.item(), system.rows.upper.item())
         assert found is not None, "the box is finite"
         return Box.attained(*found, "closed form")
@@ -45,13 +45,15 @@ def attainable_box(system: System, effort: Effort, restarts: int = _RESTARTS) ->
         return Box.attained(pack(ends[0][: len(system)]), pack(ends[1][: len(system)]), _nested_method(forest))
     reduction = reduce(system)
     core = reduction.system
-    lower, upper, exact = core.lower.copy(), core.upper.copy(), np.ones(len(core), dtype=bool)
+    lower, upper, exact = core.lower.copy(), core.upper.copy(), np.zeros(len(core), dtype=bool)
     methods, feasible = set(), True
     for part in parts(core):
-        box = _part_box(part, effort, restarts)
+        box = _part_box(Case(part, effort), effort, restarts)
         lower[part.variables], upper[part.variables], exact[part.variables] = box.lower, box.upper, box.exact
         methods.update(box.method.split(" + "))
         feasible &= bool(box.exact.any()) or not len(part.variables)
+        if effort.expired and len(part.system.rows) and not box.exact.any():
+            break  # nothing can be proved now, and there may be thousands of parts to come
     # An end is attained only if every other part is known to have a point too.
     proved = np.full(len(system), feasible)
     proved[reduction.free] &= exact
@@ -59,139 +61,176 @@ def attainable_box(system: System, effort: Effort, restarts: int = _RESTARTS) ->
     return Box(pack(reduction.restore(lower)), pack(reduction.restore(upper)), proved, method)
 
 
+def find_point(system: System, effort: Effort) -> Array:
+    """Return some point of a finite system, or raise ``NoPoint``, or a ``LimitError`` if that is not settled."""
+    reduction = reduce(system)
+    point = reduction.system.lower.copy()
+    for part in parts(reduction.system):
+        if coarser := with_remainders(part.system):
+            point[part.variables] = find_point(coarser, effort)
+            continue
+        try:
+            point[part.variables] = POINT.answer(Case(part, effort), effort)
+        except GaveUp:
+            if effort.search:
+                raise
+            raise OutOfTime from None
+    return pack(reduction.restore(point))
+
+
+def _part_box(case: Case, effort: Effort, restarts: int) -> Box:
+    if len(case.part.system.rows) and not case.is_plain:
+        if effort.expired or not (effort.spend(_PART_WORK) or effort.search):
+            return case.known
+        if simpler := with_remainders(case.part.system):
+            return attainable_box(simpler, effort, restarts)
+        if restarts and (simpler := _narrowed(case, effort)):
+            return attainable_box(simpler, effort, restarts - 1)
+    try:
+        return BOUNDS.answer(case, effort)
+    except LimitError as error:
+        if isinstance(error, OverBudget) and effort.search:
+            raise
+        return case.known
+
+
+def _narrowed(case: Case, effort: Effort) -> System | None:
+    """Return the part in a narrower box, if what is left may have a simpler structure or smaller numbers."""
+    system, rows = case.system, case.system.rows
+    unit = rows.fold(np.abs(rows.weights) != 1) == 0
+    if unit.sum() > 1 and (system.values or not unit.all()) and not isinstance(case.part.shape, Forest):
+        box = attainable_box(System(system.lower, system.upper, rows.take(unit)), effort.without_search(), 0)
+        if (box.lower > system.lower).any() or (box.upper < system.upper).any():
+            return system.within(box.lower, box.upper)
+    return system if case.network or (system.lower == system.upper).any() else None
+
+
+def small_graph(system: System, effort: Effort) -> list[Layer] | None:
+    with contextlib.suppress(GaveUp):
+        return build_diagram(system, effort, QUICK_DIAGRAM)
+    return None
+
+
+def _solves(count: Callable[[System], float]) -> Callable[[Case], float | None]:
+    return lambda case: SOLVE_WORK * count(case.part.system) if case.effort.search else None
+
+
 def _nested_method(forest: Forest) -> str:
     return "nested groups" if (forest.parent < len(forest.parent)).any() else "closed form"
 
 
-def _part_box(part: Part, effort: Effort, restarts: int) -> Box:
-    system, shape, subtotals = part.system, part.shape, part.subtotals
-    if not len(system.rows):
-        return Box.attained(system.lower, system.upper, "closed form")
-    if isinstance(shape, Forest) and shape.plain:
-        lower, upper = map(subtotals.restore, nested_ranges(shape))
-        return Box.attained(lower, upper, _nested_method(shape))
-    if effort.expired or not effort.spend(_PART_WORK):
-        return Box.unproved(system.lower, system.upper)
-    if isinstance(shape, Network):
-        with contextlib.suppress(LimitError):
-            box = network_box(shape, subtotals.source, effort)
-            box = replace(box, lower=box.lower + subtotals.shift, upper=box.upper + subtotals.shift)
-            if box.exact.all():
-                return box
-            system = propagate(system.within(box.lower, box.upper))
-            return replace(box, lower=system.lower, upper=system.upper)
-    with contextlib.suppress(LimitError):
-        if sets := tree_sets(part, effort):
-            return _sets_box(sets)
-    if coarser := with_remainders(system):
-        return attainable_box(coarser, effort, restarts)
-    system = propagate(system)
-    if len(system.rows) > 1:
-        system = _relaxed(system, effort)
-    if restarts and ((system.lower == system.upper).any() or isinstance(shape, Network)):
-        return attainable_box(system, effort, restarts - 1)  # what is left may be simpler, or have smaller numbers
-    with contextlib.suppress(LimitError):
-        return _one_row_box(system, effort) or _graph_box(system, effort) or _searched_box(system, effort)
-    return Box.unproved(system.lower, system.upper)
+def _swept_box(case: Case, effort: Effort) -> Box:
+    system = sweep(case.part.system, case.tree_order or ())
+    return Box.attained(system.lower, system.upper, "two sweeps")
 
 
-def _relaxed(system: System, effort: Effort) -> System:
-    """Narrow the box with the exact ranges under the rows of unit weights alone."""
-    unit = system.rows.fold(np.abs(system.rows.weights) != 1) == 0
-    if unit.sum() < 2 or (unit.all() and not system.values):
-        return system
-    box = attainable_box(System(system.lower, system.upper, system.rows.take(unit)), effort.without_search(), 0)
-    return propagate(system.within(box.lower, box.upper))
+def _nested_box(case: Case, effort: Effort) -> Box:
+    assert case.forest
+    lower, upper = map(case.part.subtotals.restore, nested_ranges(case.forest))
+    return Box.attained(lower, upper, _nested_method(case.forest))
 
 
-def _one_row_box(system: System, effort: Effort) -> Box | None:
-    if len(system.rows) > 1:
-        return None
-    row = WeightedSum(system, effort)
-    if row.is_loose():
-        return Box.attained(system.lower, system.upper, "closed form")
-    if sets := row.by_fringes():
-        return _sets_box(sets)
-    if not row.is_affordable():
-        return None
-    lower, upper = zip(*((values.item(0), values.item(-1)) for values in row.values()), strict=True)
-    return Box.attained(pack(lower), pack(upper), "reachable sums")
+def _margins_box(case: Case, effort: Effort) -> Box:
+    assert case.margins
+    lower, upper = map(case.part.subtotals.restore, case.margins)
+    return Box.attained(lower, upper, "table margins")
 
 
-def _sets_box(sets: list[Domain]) -> Box:
-    lower, upper = zip(*map(integer_sets.ends, sets), strict=True)
-    return Box.attained(pack(lower), pack(upper), "reachable sums")
+def _flow_box(case: Case, effort: Effort) -> Box:
+    assert case.network
+    box, shift = network_box(case.network, case.part.subtotals.source, effort), case.part.subtotals.shift
+    system = case.part.system.within(box.lower + shift, box.upper + shift)
+    if not box.exact.all():
+        if effort.search and not effort.expired:
+            raise OverBudget
+        system = propagate(system, effort)
+    return replace(box, lower=system.lower, upper=system.upper)
 
 
-def small_graph(system: System, effort: Effort, size: int = _SMALL_GRAPH) -> list[Layer] | None:
-    if effort.spend(size):
-        with contextlib.suppress(LimitError):
-            return build_layers(system, size, effort)
-    return None
+def _loose_box(case: Case, effort: Effort) -> Box:
+    return Box.attained(case.system.lower, case.system.upper, "closed form")
 
 
-def _graph_box(system: System, effort: Effort) -> Box | None:
-    unlikely = effort.search and len(system) > _FEW_VARIABLES  # a graph that fails only delays the search
-    if (layers := small_graph(system, effort, _TINY_GRAPH if unlikely else _SMALL_GRAPH)) is None:
-        return None
-    lower, upper = pack(int(layer.values.min()) for layer in layers), pack(int(layer.values.max()) for layer in layers)
-    return Box.attained(lower, upper, "graph of partial sums")
+def _box_of(ranges: Iterable[tuple[int, int]], method: str) -> Box:
+    lower, upper = zip(*ranges, strict=True)
+    return Box.attained(pack(lower), pack(upper), method)
 
 
-def _searched_box(system: System, effort: Effort) -> Box:
-    if not effort.search or effort.expired:
-        return Box.unproved(system.lower, system.upper)
-    from ..backend import solving
-
-    model = solving.new_model()
-    variables = solving.add_system(model, system)
-    return probe(model, variables, system.lower, system.upper, effort, lambda x: walk_to_ends(system, x, effort))
+def _fringe_box(case: Case, effort: Effort) -> Box:
+    assert case.row
+    return _box_of(map(integer_sets.ends, case.row.by_fringes(effort)), "reachable sums")
 
 
-def find_point(system: System, effort: Effort) -> Array:
-    """Return some point, or raise ``NoPoint``, or ``OutOfTime`` if the effort does not settle it."""
-    reduction = reduce(system)
-    point = reduction.system.lower.copy()
-    for part in parts(reduction.system):
-        point[part.variables] = _part_point(part, effort)
-    return pack(reduction.restore(point))
+def _tree_box(case: Case, effort: Effort) -> Box:
+    return _box_of(map(integer_sets.ends, tree_sets(case.part, effort)), "reachable sums")
 
 
-def _part_point(part: Part, effort: Effort) -> Array:
-    shape = part.shape
-    if not len(part.system.rows):
-        return part.system.lower
-    if isinstance(shape, Forest) and shape.plain:
-        return part.subtotals.restore_points(nested_point(shape))
-    if isinstance(shape, Network):
-        with contextlib.suppress(LimitError):
-            return part.subtotals.restore(network_flow(shape))
-    if (found := tree_point(part, effort)) is not None:
-        return found
-    if coarser := with_remainders(part.system):
-        return find_point(coarser, effort)
-    system = propagate(part.system)
-    if len(system.rows) == 1:
-        row = WeightedSum(system, effort)
-        if row.is_loose():
-            return row.loose_point()
-        if row.is_affordable():
-            return row.point()
-    if layers := small_graph(system, effort, _TINY_GRAPH):
-        node, point = 0, []
-        for layer in layers:
-            point.append(layer.values.item(layer.starts[node]))
-            node = layer.targets[layer.starts[node]]
-        return pack(point)
-    return _searched_point(system, effort)
+def _row_box(case: Case, effort: Effort) -> Box:
+    assert case.row
+    return _box_of(((values.item(0), values.item(-1)) for values in case.row.values(effort)), "reachable sums")
 
 
-def _searched_point(system: System, effort: Effort) -> Array:
-    if not effort.search:
-        raise OutOfTime
-    from ..backend import solving
+def _diagram_box(case: Case, effort: Effort) -> Box:
+    ranges = [(int(layer.values.min()), int(layer.values.max())) for layer in case.diagram(effort)]
+    return _box_of(ranges, "decision diagram")
 
-    model = solving.new_model()
-    variables = solving.add_system(model, system)
-    outcome = solving.solve(model, effort.left).required()
-    return outcome.point()[[variable.index for variable in variables]]
+
+def _nested_point(case: Case, effort: Effort) -> Array:
+    assert case.forest
+    return case.part.subtotals.restore_points(nested_point(case.forest))
+
+
+def _flow_point(case: Case, effort: Effort) -> Array:
+    assert case.network
+    return case.part.subtotals.restore(network_flow(case.network))
+
+
+def _loose_point(case: Case, effort: Effort) -> Array:
+    return case.row.loose_point() if case.row else case.part.system.lower
+
+
+def _row_point(case: Case, effort: Effort) -> Array:
+    assert case.row
+    return case.row.point(effort)
+
+
+def _diagram_point(case: Case, effort: Effort) -> Array:
+    node, point = 0, []
+    for layer in case.diagram(effort):
+        point.append(layer.values.item(layer.starts[node]))
+        node = layer.targets[layer.starts[node]]
+    return pack(point)
+
+
+BOUNDS: MethodTable[Case, Box] = MethodTable(
+    "bounds",
+    [
+        Method("two sweeps", linear(lambda case: case.tree_order), _swept_box),
+        Method("nested groups", linear(lambda case: case.forest), _nested_box),
+        Method("table margins", linear(lambda case: case.margins), _margins_box),
+        Method("maximum flows", linear(lambda case: case.flow_work), _flow_box),
+        Method("loose sum", linear(lambda case: case.is_loose), _loose_box),
+        Method("fringes", Case.fringe_work, _fringe_box, open_ended=True),
+        Method("reachable sums", Case.row_work, _row_box),
+        Method("nested reachable sums", Case.tree_work, _tree_box, open_ended=True),
+        Method("decision diagram", Case.diagram_work, _diagram_box, open_ended=True),
+        Method("CP-SAT", _solves(lambda system: 2 + len(system)), Case.search_ends, open_ended=True),
+    ],
+)
+POINT: MethodTable[Case, Array] = MethodTable(
+    "a point",
+    [
+        Method("nested groups", linear(lambda case: case.forest), _nested_point),
+        Method("maximum flows", linear(lambda case: case.flow_work), _flow_point),
+        Method("loose sum", linear(lambda case: case.is_loose), _loose_point),
+        Method("reachable sums", Case.row_work, _row_point),
+        Method("nested reachable sums", Case.tree_work, lambda case, effort: tree_point(case.part, effort), True),
+        Method("decision diagram", Case.diagram_work, _diagram_point, open_ended=True),
+        Method(
+            "CP-SAT",
+            _solves(lambda system: _POINT_SOLVES),
+            lambda case, effort: searched_point(case.system, effort),
+            True,
+        ),
+    ],
+)

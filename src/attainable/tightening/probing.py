@@ -1,15 +1,27 @@
-"""Proving ends with CP-SAT. Every solution is a witness for each end that it touches."""
+"""Searching with CP-SAT. Every solution is a witness for each end and each value that it touches."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..basics.errors import NoPoint
-from ..basics.integers import Array
+from ..basics import limits
+from ..basics.errors import LimitError, NoPoint, OverBudget
+from ..basics.integer_sets import Domain
+from ..basics.integers import Array, exact_sum
+from ..structure import progress
 from ..structure.effort import Effort
-from .box import Box
+from ..structure.system import System
+from .box import Box, ends_proved
+from .propagation import propagate
 
+if TYPE_CHECKING:
+    from ..backend.ortools_types import CpModel, IntVar
+    from ..backend.solving import Outcome
+
+SOLVE_WORK = 40_000  # what an easy solve takes
 # Each end gets a short turn before any gets a long one, so that a deadline finds the easy ones done.
 _FIRST_SECONDS = 0.5
 _GROWTH = 6
@@ -24,81 +36,129 @@ _LEAN = {
 _LEAN_SECONDS, _LEAN_MISSES = 0.1, 3
 
 
-def probe(
-    model: Any,
-    variables: Sequence[Any],
-    lower: Array,
-    upper: Array,
-    effort: Effort,
-    walk: Callable[[Array], Iterable[Array]] = lambda point: (),
-) -> Box:
-    """Return the ranges of variables of a model without an objective, starting from valid bounds.
+def searched_point(system: System, effort: Effort) -> Array:
+    """Return a point of a snapped, computable system."""
+    model, variables = _model_of(system)
+    outcome = _solve(model, effort).required()
+    return outcome.point()[[variable.index for variable in variables]]
 
-    ``walk`` turns one solution into more.
-    """
+
+def searched_sets(system: System, effort: Effort) -> list[Domain]:
+    """Return every attainable value: ask for a point with a value not yet seen, until there is none."""
+    if exact_sum(system.sizes()) > limits.DOMAIN_SEARCH_VALUES:
+        raise LimitError(
+            f"more than {limits.DOMAIN_SEARCH_VALUES:,} values would each need a search; "
+            "use bounds for the ranges, or witness for single values"
+        )
+    seen = [{value} for value in searched_point(system, effort).tolist()]
+    progress.status(lambda: f"{sum(map(len, seen)):,} values found")
+    for i, own in enumerate(seen):
+        while unseen := Domain(value for value in system.domain(i) if value not in own):
+            try:
+                point = searched_point(propagate(replace(system, values={**system.values, i: unseen})), effort)
+            except NoPoint:
+                break
+            for values, value in zip(seen, point.tolist(), strict=True):
+                values.add(value)
+    return [Domain(values) for values in seen]
+
+
+def _model_of(system: System) -> tuple["CpModel", list["IntVar"]]:
+    from ..backend import building
+
+    model = building.new_model()
+    return model, building.add_system(model, system)
+
+
+def _solve(model: "CpModel", effort: Effort, seconds: float = math.inf, **how: Any) -> "Outcome":
+    """Solve for at most so long, or raise ``OverBudget``."""
     from ..backend import solving
 
-    search = _Search(model, variables, lower, upper)
-    start = solving.solve(search.model, effort.left)
-    if start.verdict == solving.Verdict.INFEASIBLE:
-        raise NoPoint
-    if not start.found:
-        return Box.unproved(lower, upper)
-    for point in (start.point(), *walk(start.point())):
-        search.see(point)
-    seconds, workers = _FIRST_SECONDS, 1
-    while search.open.any() and not effort.expired:
-        for side, i in np.argwhere(search.open).tolist():
-            if search.open[side, i] and not effort.expired:
-                search.push(side, i, min(seconds, effort.left), workers or None)
-        seconds, workers = seconds * _GROWTH, 0
-    return Box(search.ends[0], search.ends[1], ~(search.open[0] | search.open[1]), "CP-SAT")
+    if not effort.spend(SOLVE_WORK):
+        raise OverBudget
+    outcome = solving.solve(model, effort, max_time_in_seconds=min(seconds, effort.left), **how)
+    if outcome.over_budget and not (outcome.found or outcome.proved):
+        raise OverBudget
+    return outcome
 
 
-class _Search:
-    """Side 0 is the lower end and side 1 the upper. ``seen`` is attained, and ``ends`` is valid."""
+class EndSearch:
+    """The ranges of variables of a model without an objective, from valid bounds on.
 
-    def __init__(self, model: Any, variables: Sequence[Any], lower: Array, upper: Array) -> None:
-        self.model = model.clone()
-        self.model.clear_hints()
-        self.ends = np.array([lower, upper], dtype=np.int64)
-        self._seen = self.ends[::-1].copy()
-        self._variables = variables
+    Side 0 is the lower end and side 1 the upper. ``_seen`` is attained, and ``_ends`` is valid.
+    """
+
+    def __init__(self, model: "CpModel", variables: Sequence["IntVar"], lower: Array, upper: Array) -> None:
+        self._model, self._variables = model, variables
         self._indices = np.array([variable.index for variable in variables], dtype=np.int64)
-        self._misses = 0
+        self._ends = np.array([lower, upper], dtype=np.int64)
+        self._seen = self._ends[::-1].copy()
+        self._feasible, self._misses = False, 0
         self._random = np.random.default_rng(0)
 
-    @property
-    def open(self) -> Array:
-        return np.asarray(self._seen != self.ends)
+    @classmethod
+    def of(cls, system: System) -> "EndSearch":
+        return cls(*_model_of(system), system.lower, system.upper)
 
-    def see(self, point: Array) -> None:
+    @property
+    def box(self) -> Box:
+        if not self._feasible:
+            return Box.unproved(self._ends[0], self._ends[1])
+        return Box(self._ends[0], self._ends[1], np.asarray(~self._open.any(axis=0)), "CP-SAT")
+
+    def run(self, effort: Effort, walk: Callable[[Array], Iterable[Array]] = lambda point: ()) -> Box:
+        """Search until every end is proved or time is up. After ``OverBudget`` it can be run again.
+
+        ``walk`` turns one solution into more.
+        """
+        from ..backend.solving import Verdict
+
+        progress.status(lambda: ends_proved(~self._open & self._feasible))
+        if not self._feasible:
+            start = _solve(self._model, effort)
+            if start.verdict is Verdict.INFEASIBLE:
+                raise NoPoint
+            if not start.found:
+                return self.box
+            self._feasible = True
+            for point in (start.point(), *walk(start.point())):
+                self._see(point)
+        seconds, workers = _FIRST_SECONDS, 1
+        while self._open.any() and not effort.expired:
+            for side, i in np.argwhere(self._open).tolist():
+                if self._seen[side, i] != self._ends[side, i] and not effort.expired:
+                    self._push(side, i, effort, seconds, workers or None)
+            seconds, workers = seconds * _GROWTH, 0
+        return self.box
+
+    @property
+    def _open(self) -> Array:
+        return np.asarray(self._seen != self._ends)
+
+    def _see(self, point: Array) -> None:
         np.minimum(self._seen[0], point[self._indices], out=self._seen[0])
         np.maximum(self._seen[1], point[self._indices], out=self._seen[1])
 
-    def push(self, side: int, i: int, seconds: float, workers: int | None) -> None:
+    def _push(self, side: int, i: int, effort: Effort, seconds: float, workers: int | None) -> None:
         """Look beyond what was seen of one end, with the other variables hinted at their own open ends."""
-        from ..backend import solving
+        from ..backend.building import minimize_within
 
-        variable, model, sign = self._variables[i], self.model, -1 if side else 1
-        solving.minimize_within(
-            model, sign * variable, sign * self.ends.item(side, i), sign * self._seen.item(side, i) - 1
-        )
-        model.clear_hints()
-        still_open = self.open
+        variable, model, sign = self._variables[i], self._model, -1 if side else 1
+        minimize_within(model, sign * variable, sign * self._ends.item(side, i), sign * self._seen.item(side, i) - 1)
+        model.clear_hints()  # type: ignore[no-untyped-call, unused-ignore]
+        still_open = self._open
         sides = np.where(still_open.all(axis=0), self._random.integers(2, size=len(self._indices)), still_open[1])
         sides[i] = side
         wanted = np.flatnonzero(still_open.any(axis=0))
         for j in wanted[np.unique(self._indices[wanted], return_index=True)[1]].tolist():
-            model.add_hint(self._variables[j], self.ends.item(sides[j], j))
-        settled = solving.Verdict.OPTIMAL, solving.Verdict.INFEASIBLE
+            model.add_hint(self._variables[j], self._ends.item(sides[j], j))
         if self._misses < _LEAN_MISSES:
-            outcome = solving.solve(model, min(seconds, _LEAN_SECONDS), 1, None, **_LEAN)
-            self._misses += outcome.verdict not in settled
+            outcome = _solve(model, effort, _LEAN_SECONDS, num_workers=1, **_LEAN)
+            self._misses += not outcome.proved
         else:
-            outcome = solving.solve(model, seconds, workers, self.see)
+            outcome = _solve(model, effort, seconds, options=workers, on_point=self._see)
         if outcome.found:
-            self.see(outcome.point())
-        if outcome.verdict in settled:
-            self.ends[side, i] = proved = self._seen.item(side, i)
-            self.model.add(variable <= proved if side else variable >= proved)
+            self._see(outcome.point())
+        if outcome.proved:
+            self._ends[side, i] = proved = self._seen.item(side, i)
+            model.add(variable <= proved if side else variable >= proved)

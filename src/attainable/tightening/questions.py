@@ -1,7 +1,5 @@
 """The public questions about what a problem's variables can attain."""
 
-from typing import Any
-
 from ..basics.display import number
 from ..basics.errors import InfeasibleError, NoPoint
 from ..basics.integer_sets import Domain
@@ -55,7 +53,7 @@ def domains(problem: Problem) -> list[Domain]:
 
 
 @progress.shown
-def witness(problem: Problem, variable: int | str, value: Any) -> tuple[int, ...]:
+def witness(problem: Problem, variable: int | str, value: int) -> tuple[int, ...]:
     """Return a feasible point at which ``variable`` has ``value``, or raise ``InfeasibleError``.
 
     >>> witness(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5]), 1, 5)

@@ -1,57 +1,69 @@
-"""Every attainable value of each variable."""
+"""The methods for every attainable value of each variable."""
 
-from collections.abc import Iterable
+import contextlib
 
 import numpy as np
 
 from ..basics import integer_sets, limits
-from ..basics.errors import LimitError, NoPoint
+from ..basics.errors import LimitError, OutOfTime, OverBudget
 from ..basics.integer_sets import Domain
-from ..basics.integers import Array
+from ..basics.integers import Array, exact_sum
 from ..structure.effort import Effort
 from ..structure.normal_form import reduce
-from ..structure.parts import Part, is_plain, parts
+from ..structure.parts import parts
+from ..structure.planner import LAST_RESORT, Method, MethodTable
 from ..structure.system import System
-from .methods import attainable_box, find_point, small_graph
-from .propagation import propagate
+from .case import Case, linear
+from .methods import BOUNDS
+from .probing import searched_sets
 from .weighted_sums.congruence import with_remainders
 from .weighted_sums.nested_rows import tree_sets
-from .weighted_sums.one_row import WeightedSum
 
 
 def value_sets(system: System, effort: Effort) -> list[Domain]:
-    """Return the attainable values in a finite system, or raise ``NoPoint``."""
+    """Return the attainable values of each variable in a finite system, or raise ``NoPoint``."""
     reduction = reduce(system)
     offsets, free, strides = reduction.offset.tolist(), reduction.free.tolist(), reduction.stride.tolist()
     sets: dict[int, Domain] = {}
     for part in parts(reduction.system):
-        for i, values in zip(part.variables.tolist(), _part_sets(part, effort), strict=True):
+        coarser = with_remainders(part.system)
+        found = value_sets(coarser, effort) if coarser else VALUE_SETS.answer(Case(part, effort), effort)
+        for i, values in zip(part.variables.tolist(), found, strict=True):
             sets[free[i]] = integer_sets.stretched(values, offsets[free[i]], strides[i])
     return [sets.get(i) or Domain([offset]) for i, offset in enumerate(offsets)]
 
 
-def _part_sets(part: Part, effort: Effort) -> Iterable[Domain]:
-    system = part.system
-    if not len(system.rows):
-        return map(system.domain, range(len(system)))
-    if is_plain(part) and (box := attainable_box(system, effort)).exact.all():
-        return map(integer_sets.between, box.lower.tolist(), box.upper.tolist())
-    if coarser := with_remainders(system):
-        return value_sets(coarser, effort)
-    if sets := tree_sets(part, effort):
-        return sets
-    system = propagate(system)
-    if len(system.rows) == 1:
-        row = WeightedSum(system, effort)
-        if row.is_loose():
-            return map(system.domain, range(len(system)))
-        if sets := row.by_fringes():
-            return sets
-        if row.is_affordable():
-            return map(_as_domain, row.values())
-    if layers := small_graph(system, effort, limits.GRAPH_SIZE // 4):
-        return (_as_domain(np.unique(layer.values)) for layer in layers)
-    return _searched_sets(system, effort)
+def _plain_sets(case: Case, effort: Effort) -> list[Domain]:
+    if not (box := BOUNDS.answer(case, effort)).exact.all():
+        raise OutOfTime
+    return list(map(integer_sets.between, box.lower.tolist(), box.upper.tolist()))
+
+
+def _loose_sets(case: Case, effort: Effort) -> list[Domain]:
+    return list(map(case.system.domain, range(len(case.system))))
+
+
+def _fringe_sets(case: Case, effort: Effort) -> list[Domain]:
+    assert case.row
+    return case.row.by_fringes(effort)
+
+
+def _row_sets(case: Case, effort: Effort) -> list[Domain]:
+    assert case.row
+    return list(map(_as_domain, case.row.values(effort)))
+
+
+def _diagram_sets(case: Case, effort: Effort) -> list[Domain]:
+    return [_as_domain(np.unique(layer.values)) for layer in case.diagram(effort)]
+
+
+def _searched_sets(case: Case, effort: Effort) -> list[Domain]:
+    system = case.system
+    if exact_sum(system.sizes()) > limits.DOMAIN_SEARCH_VALUES:
+        with contextlib.suppress(OverBudget):
+            case.search_ends(effort.budgeted(limits.QUICK_WORK))
+        system = system.within(case.known.lower, case.known.upper).snapped()
+    return searched_sets(system, effort)
 
 
 def _as_domain(values: Array) -> Domain:
@@ -60,25 +72,15 @@ def _as_domain(values: Array) -> Domain:
     return integer_sets.from_sorted(values)
 
 
-def _searched_sets(system: System, effort: Effort) -> list[Domain]:
-    """Ask for a point with a value not yet seen, until there is none."""
-    if sum(system.sizes().tolist()) > limits.DOMAIN_SEARCH_VALUES:
-        box = attainable_box(system, effort.within(1))
-        system = system.within(box.lower, box.upper).snapped()
-    if sum(system.sizes().tolist()) > limits.DOMAIN_SEARCH_VALUES:
-        raise LimitError(
-            f"more than {limits.DOMAIN_SEARCH_VALUES:,} values would each need a search; "
-            "use bounds for the ranges, or witness for single values"
-        )
-    seen = [{value} for value in find_point(system, effort).tolist()]
-    for i, own in enumerate(seen):
-        while unseen := Domain(value for value in system.domain(i) if value not in own):
-            try:
-                point = find_point(
-                    System(system.lower, system.upper, system.rows, None, {**system.values, i: unseen}), effort
-                )
-            except NoPoint:
-                break
-            for values, value in zip(seen, point.tolist(), strict=True):
-                values.add(value)
-    return [Domain(values) for values in seen]
+VALUE_SETS: MethodTable[Case, list[Domain]] = MethodTable(
+    "value sets",
+    [
+        Method("between the bounds", linear(lambda case: case.is_plain), _plain_sets),
+        Method("loose sum", linear(lambda case: case.is_loose), _loose_sets),
+        Method("fringes", Case.fringe_work, _fringe_sets, open_ended=True),
+        Method("reachable sums", Case.row_work, _row_sets),
+        Method("nested reachable sums", Case.tree_work, lambda case, effort: tree_sets(case.part, effort), True),
+        Method("decision diagram", Case.diagram_work, _diagram_sets, open_ended=True),
+        Method("search for unseen values", lambda case: LAST_RESORT, _searched_sets),
+    ],
+)

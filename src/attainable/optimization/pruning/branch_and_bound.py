@@ -4,6 +4,8 @@ import contextlib
 import heapq
 import itertools
 import math
+import time
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,9 +19,6 @@ from .splitting import dive, halves
 
 _FIRST_COUNT = 64
 _GROWTH = 2
-_NODE_WORK = 20_000
-_FIRST_DIVE = 2_000_000
-_DIVE_GROWTH = 8
 _WIDTHS = (400, 4_000, 30_000)
 _WIDEST_VARIABLE = 500
 _LOG_POINTS = 6.0
@@ -28,24 +27,34 @@ _NODE_VALUES = 200  # a node's own memory, in values
 
 
 class Branching:
-    """A search over choices in which every variable is listed."""
+    """A search that can be resumed, over choices in which every variable is listed."""
 
     def __init__(self, root: Bounded, incumbent: Incumbent, effort: Effort) -> None:
         self._root, self._incumbent, self._effort = root, incumbent, effort
-        self._next_dive = effort.spent + _FIRST_DIVE
+        self._steps = self._rounds()
 
-    def run(self) -> None:
-        """Search until the incumbent is settled."""
+    def advance(self, seconds: float) -> None:
+        """Search for about so long, or until the incumbent is settled. Raises ``OutOfTime`` at the effort's end."""
+        end = time.monotonic() + seconds
+        for _ in self._steps:
+            self._effort.check()
+            if time.monotonic() >= end:
+                # The rounds find no point until the ceiling has passed the optimum, and time may run out before.
+                dive(self._root, self._incumbent, self._effort)
+                return
+
+    def _rounds(self) -> Iterator[None]:
         incumbent, root = self._incumbent, self._root
+        incumbent.raise_bound(root.bound)
         while not incumbent.settled:
             ceiling = incumbent.cutoff
             if not incumbent.any_point:
                 ceiling = min(ceiling, self._next_ceiling(root, incumbent.bound))
             with contextlib.suppress(NoPoint):
-                self._round(root.under(ceiling), ceiling)
+                yield from self._round(root.under(ceiling), ceiling)
             incumbent.raise_bound(incumbent.after(min(ceiling, incumbent.cutoff)))
 
-    def _round(self, root: Bounded, ceiling: Any) -> None:
+    def _round(self, root: Bounded, ceiling: Any) -> Iterator[None]:
         """Offer the best point of interest that costs ``ceiling`` or less, if there is one.
 
         The node of least bound is next, except that a full queue sends new nodes to a stack, which is emptied first.
@@ -62,11 +71,7 @@ class Branching:
                 incumbent.raise_bound(min(bound, ceiling, incumbent.cutoff))
             if bound > min(ceiling, incumbent.cutoff):
                 continue
-            self._effort.charge(_NODE_WORK)
-            if self._effort.spent > self._next_dive:
-                # The rounds find no point until the ceiling has passed the optimum, and time may run out before.
-                dive(self._root, incumbent, self._effort)
-                self._next_dive = _DIVE_GROWTH * self._effort.spent
+            yield
             for child_bound, child in self._children(node, bound, ceiling):
                 if held < _QUEUED_VALUES:
                     held += len(child.best) + _NODE_VALUES

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...basics import limits
 from ...basics.display import listing, number, requirement, span
 from ...basics.errors import InfeasibleError, LimitError, NoPoint
 from ...basics.integers import End, assigned, is_missing
@@ -16,7 +15,7 @@ from ...structure.effort import Effort
 from ...structure.system import System
 from ..enclosure import enclose
 from ..methods import attainable_box, find_point
-from .minimal_rows import minimal_rows
+from .minimal_rows import conflict_effort, minimal_rows
 from .shortfall import distance, sum_shortfall
 
 _SHORTFALL_SECONDS = 2
@@ -35,7 +34,7 @@ def clash(system: System, names: Sequence[str], name: Callable[[int], str], effo
     """Return the error for a system that is known to have no point."""
     if error := _empty_variable(system, name):
         return error
-    effort = effort.within(limits.CONFLICT_SECONDS)
+    effort = conflict_effort(effort)
     rows, minimal = minimal_rows(system.snapped(), effort)
     conflict = [names[row] for row in rows]
     core = replace(system, rows=system.rows.take(np.array(rows, dtype=np.int64)))
@@ -44,9 +43,7 @@ def clash(system: System, names: Sequence[str], name: Callable[[int], str], effo
     main = int(np.argmax(core.rows.sizes))
     least, most = core.rows.lower.item(main), core.rows.upper.item(main)
     try:
-        below, above = (
-            _nearest(core, main, side, Effort(_SHORTFALL_SECONDS, search=effort.search)) for side in (-1, 1)
-        )
+        below, above = (_nearest(core, main, side, effort.within(_SHORTFALL_SECONDS)) for side in (-1, 1))
     except LimitError:
         below = above = None
     wanted = f"{conflict[main]} must be {requirement(least, most).removeprefix('= ')}"
@@ -78,6 +75,7 @@ def _nearest(system: System, row: int, side: int, effort: Effort) -> End:
     end = (rows.upper if side > 0 else rows.lower).item(row)
     if is_missing(end):
         return None
+    effort.check()
     least, most = (end + 1, math.inf) if side > 0 else (-math.inf, end - 1)
     rows = replace(rows, lower=assigned(rows.lower, row, least), upper=assigned(rows.upper, row, most))
     try:

@@ -10,6 +10,7 @@ import numpy as np
 from ...basics import limits
 from ...basics.errors import LimitError, NoPoint
 from ...basics.integers import exact_sum, split_missing
+from ...structure import progress
 from ...structure.effort import Effort
 from ...structure.forest import Forest, as_plain_forest
 from ...structure.system import System
@@ -17,6 +18,11 @@ from ..enclosure import enclose
 from ..methods import find_point
 
 _GRACE_SECONDS = 0.2  # a deadline that has just passed should not cost a small problem its explanation
+
+
+def conflict_effort(effort: Effort) -> Effort:
+    """Return the effort for the whole of an explanation."""
+    return Effort(min(max(effort.left, _GRACE_SECONDS), limits.CONFLICT_SECONDS), search=effort.search)
 
 
 def minimal_rows(system: System, effort: Effort) -> tuple[list[int], bool]:
@@ -35,8 +41,8 @@ def by_deletion(
 
     ``is_feasible`` gives None where the effort does not settle it. Also tells whether the result is proved minimal.
     """
-    effort = Effort(min(max(effort.left, _GRACE_SECONDS), limits.CONFLICT_SECONDS), search=effort.search)
     kept, minimal, pending = set(constraints), True, [constraints]
+    progress.status(lambda: f"no point exists; {len(kept):,} constraints still clash")
     while pending and not effort.expired:
         run = pending.pop()
         feasible = is_feasible(sorted(kept.difference(run)), effort)

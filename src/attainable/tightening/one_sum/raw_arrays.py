@@ -3,11 +3,13 @@
 import contextlib
 import math
 import numbers
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...basics.errors import InfeasibleError, InputError, NoPoint, unbounded
 from ...basics.integers import Array, dtype_for, is_missing, magnitude, pack, plain
@@ -19,8 +21,12 @@ from .float_sums import float_upper
 
 _METHOD = "closed form"
 
+Number: TypeAlias = float | Fraction | Decimal | None
+Totals: TypeAlias = "Number | ArrayLike | Sequence[Totals]"
+Numbers: TypeAlias = "Number | ArrayLike | Iterable[Numbers] | Mapping[Any, Number]"
 
-def sum_bounds(total: Any, lower: Any, upper: Any) -> Bounds:
+
+def sum_bounds(total: Totals, lower: Numbers, upper: Numbers) -> Bounds:
     """Return the least and greatest value of each variable under ``sum(x) == total`` and ``lower <= x <= upper``.
 
     Integers and Fractions are exact, and floats are rounded outward. The variables lie along the last axis; leading

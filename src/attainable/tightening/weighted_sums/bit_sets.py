@@ -8,24 +8,34 @@ import numpy as np
 from ...basics import integer_sets
 from ...basics.integer_sets import Domain
 from ...basics.integers import Array
+from ...structure.effort import Effort
+
+_LONG = 1_000_000  # bits; a shift of fewer takes less time than a look at the clock is worth
 
 
-def smeared(bits: int, shift: int, times: int, move: Callable[[int, int], int] = operator.rshift) -> int:
+def smeared(
+    bits: int, shift: int, times: int, effort: Effort, move: Callable[[int, int], int] = operator.rshift
+) -> int:
     """Return the union of ``move(bits, k * shift)`` for k in 0..times, by doubling."""
     covered = 1
     while covered <= times:
+        if bits.bit_length() > _LONG:
+            effort.check()
         more = min(covered, times + 1 - covered)
         bits |= move(bits, more * shift)
         covered += more
     return bits
 
 
-def moved(bits: int, weight: int, values: Domain, move: Callable[[int, int], int] = operator.rshift) -> int:
+def moved(
+    bits: int, weight: int, values: Domain, effort: Effort, move: Callable[[int, int], int] = operator.rshift
+) -> int:
     """Return the union of ``move(bits, weight * value)`` over values from 0 up."""
     result = 0
     for piece in integer_sets.pieces(values):
+        effort.check()
         times = (piece[-1] - piece[0]) // piece.step
-        result |= smeared(move(bits, weight * piece.start), weight * piece.step, times, move)
+        result |= smeared(move(bits, weight * piece.start), weight * piece.step, times, effort, move)
     return result
 
 

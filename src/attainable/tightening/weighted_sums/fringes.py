@@ -15,10 +15,10 @@ from ...basics.integer_sets import Domain
 from ...basics.integers import ceil_div
 from ...structure.effort import Effort
 from . import bit_sets
-from .partial_sums import Terms
+from .partial_sums import BITS_PER_UNIT, Terms
 
 
-def fringe_length(terms: Terms, jump: int, longest: int) -> int | None:
+def fringe_length(terms: Terms, jump: int, longest: int, effort: Effort) -> int | None:
     """Return a length that holds the fringes whichever variable is left out, if one up to ``longest`` is found."""
     weights, domains, widths = terms.weights, terms.domains, terms.widths
     usable = [i for i in sorted(range(len(weights)), key=weights.__getitem__) if 0 < widths[i] < domains[i].size]
@@ -31,7 +31,8 @@ def fringe_length(terms: Terms, jump: int, longest: int) -> int | None:
                 if bits.bit_length() + weights[i] * min(widths[i], cap) > longest:
                     break
                 members.add(i)
-                bits = bit_sets.smeared(bits, weights[i], min(widths[i], cap), operator.lshift)
+                bits = bit_sets.smeared(bits, weights[i], min(widths[i], cap), effort, operator.lshift)
+                effort.charge(50 + 3 * (cap * jump).bit_length() * bits.bit_length() // BITS_PER_UNIT)
                 if _has_run(bits, jump):
                     return members, bits.bit_length()
                 if len(members) > 4 * jump.bit_length():  # their subsets far outnumber their sums
@@ -66,8 +67,8 @@ def values_by_fringes(terms: Terms, least: int, most: int, length: int, effort: 
     weights, domains, widths = terms.weights, terms.domains, terms.widths
     reach = sum(map(operator.mul, weights, widths))
     mirrored = [integer_sets.stretched(values, width, -1) for values, width in zip(domains, widths, strict=True)]
-    highs = _fringe_values(terms, least, most, length)
-    lows = _fringe_values(Terms(weights, mirrored, effort), reach - most, reach - least, length)
+    highs = _fringe_values(terms, least, most, length, effort)
+    lows = _fringe_values(Terms(weights, mirrored), reach - most, reach - least, length, effort)
     for weight, width, values, low, high in zip(weights, widths, domains, lows, highs, strict=True):
         first, last = ceil_div(least - (reach - weight * width) + length, weight), (most - length) // weight
         found = [
@@ -78,7 +79,7 @@ def values_by_fringes(terms: Terms, least: int, most: int, length: int, effort: 
         yield integer_sets.intersection(Domain(found), values)
 
 
-def _fringe_values(terms: Terms, least: int, most: int, length: int) -> Iterator[Domain]:
+def _fringe_values(terms: Terms, least: int, most: int, length: int, effort: Effort) -> Iterator[Domain]:
     """Yield, for each variable, the values so large that they leave the others a sum in their lower fringe."""
     weights = terms.weights
     concerned = [most - weight * width < length for weight, width in zip(weights, terms.widths, strict=True)]
@@ -92,7 +93,7 @@ def _fringe_values(terms: Terms, least: int, most: int, length: int) -> Iterator
         left, right = bit_sets.halves(run)
         for own, others in (left, right), (right, left):
             if any(concerned[own.start : own.stop]):
-                yield from descend(own, terms.added(sums, others, length))
+                yield from descend(own, terms.added(sums, others, length, effort))
             else:
                 yield from [Domain()] * len(own)
 

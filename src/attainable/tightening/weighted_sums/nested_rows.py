@@ -6,14 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...basics import integer_sets, limits
-from ...basics.errors import NoPoint
+from ...basics.errors import GaveUp, NoPoint
 from ...basics.integer_sets import Domain
 from ...basics.integers import Array, pack
 from ...structure.effort import Effort
 from ...structure.forest import Forest
 from ...structure.parts import Part
 from . import bit_sets
-from .partial_sums import Terms
+from .partial_sums import BITS_PER_UNIT, Terms
+
+_ITEM_WORK = 500
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,13 @@ class _Trees:
     terms: dict[int, Terms]
     skipped: dict[int, int]
 
-    def values(self) -> list[Domain]:
+    def values(self, effort: Effort) -> list[Domain]:
         """Return the attainable values of the variables and then of the rows."""
-        return self._downward(lambda terms, wanted: map(integer_sets.from_sorted, terms.values(wanted)))
+        return self._downward(lambda terms, wanted: map(integer_sets.from_sorted, terms.values(wanted, effort)))
 
-    def point(self) -> Array:
+    def point(self, effort: Effort) -> Array:
         """Return a value for each variable."""
-        sets = self._downward(lambda terms, wanted: (Domain([y]) for y in terms.point(wanted)))
+        sets = self._downward(lambda terms, wanted: (Domain([y]) for y in terms.point(wanted, effort)))
         return pack(integer_sets.ends(values)[0] for values in sets[: len(self.forest.system)])
 
     def _downward(self, share: Callable[[Terms, int], Iterable[Domain]]) -> list[Domain]:
@@ -56,33 +58,35 @@ class _Trees:
         ]
 
 
-def tree_sets(part: Part, effort: Effort) -> list[Domain] | None:
-    """Return the attainable values of a part, if it is several nested sums and their sets are not too large."""
-    if not isinstance(part.shape, Forest) or (trees := _upward(part.shape, effort)) is None:
+def tree_work(part: Part) -> float | None:
+    """Guess the work on a part, if it is several nested sums."""
+    if not isinstance(part.shape, Forest):
         return None
-    sets, subtotals = trees.values(), part.subtotals
+    system = part.shape.system
+    if len(system.rows) < 2 or not system.rows.sizes.all() or system.lower.dtype == object:
+        return None
+    lengths = (system.rows.upper - system.rows.reach(system.lower, system.upper)[0]).astype(float)
+    return _ITEM_WORK * (len(system) + len(system.rows)) + 100 * float(lengths.sum()) / BITS_PER_UNIT
+
+
+def tree_sets(part: Part, effort: Effort) -> list[Domain]:
+    """Return the attainable values of a part for which there is ``tree_work``."""
+    sets, subtotals = _upward(part, effort).values(effort), part.subtotals
     return [
         integer_sets.stretched(sets[j], shift, 1)
         for j, shift in zip(subtotals.source.tolist(), subtotals.shift.tolist(), strict=True)
     ]
 
 
-def tree_point(part: Part, effort: Effort) -> Array | None:
-    """Return a point of a part, where ``tree_sets`` applies."""
-    if not isinstance(part.shape, Forest) or (trees := _upward(part.shape, effort)) is None:
-        return None
-    return part.subtotals.restore_points(trees.point())
+def tree_point(part: Part, effort: Effort) -> Array:
+    return part.subtotals.restore_points(_upward(part, effort).point(effort))
 
 
-def _upward(forest: Forest, effort: Effort) -> _Trees | None:
+def _upward(part: Part, effort: Effort) -> _Trees:
+    forest = part.shape
+    assert isinstance(forest, Forest)
     system, size = forest.system, len(forest.system)
-    if (
-        len(system.rows) < 2
-        or not system.rows.sizes.all()
-        or system.lower.dtype == object
-        or not effort.spend(200 * size)
-    ):
-        return None
+    effort.charge(_ITEM_WORK * size)
     children: list[list[int]] = [[] for _ in range(len(system.rows) + 1)]
     for item, row in enumerate([*forest.home.tolist(), *forest.parent.tolist()]):
         children[row].append(item)
@@ -97,17 +101,16 @@ def _upward(forest: Forest, effort: Effort) -> _Trees | None:
     room = limits.DOMAIN_PIECES
     for row in reversed(forest.order):
         below = children[row]
-        trees.terms[row] = terms = Terms([weights[j] for j in below], [sets[j] for j in below], effort)
+        trees.terms[row] = terms = Terms([weights[j] for j in below], [sets[j] for j in below])
         base = sum(lows[j] for j in below)
         length, first = max(0, most[row] - base + 1), max(0, least[row] - base)
         # Each sum that is kept takes a word in an array, where a partial sum takes a bit.
-        if not terms.pay(length + 64 * max(0, length - first)):
-            return None
-        sums = np.flatnonzero(bit_sets.multiples(terms.added(1, range(len(below)), length) >> first, 1))
+        terms.pay(length + 64 * max(0, length - first), effort)
+        sums = np.flatnonzero(bit_sets.multiples(terms.added(1, range(len(below)), length, effort) >> first, 1))
         if not len(sums):
             raise NoPoint
         if (room := room - integer_sets.piece_count(sums)) < 0:
-            return None
+            raise GaveUp("the sets of sums have too many gaps")
         trees.skipped[row] = first + int(sums[0])
         lows[size + row], sets[size + row] = base + trees.skipped[row], integer_sets.from_sorted(sums - sums[0])
     return trees

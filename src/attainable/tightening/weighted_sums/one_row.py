@@ -7,23 +7,23 @@ from itertools import pairwise
 import numpy as np
 
 from ...basics import integer_sets
-from ...basics.errors import NoPoint
+from ...basics.errors import GaveUp, NoPoint
 from ...basics.integer_sets import Domain
 from ...basics.integers import Array, ceil_div, pack
 from ...structure.effort import Effort
 from ...structure.system import System
 from ..propagation import narrowed
 from .fringes import fringe_length, values_by_fringes
-from .partial_sums import BITS_PER_UNIT, Terms
+from .partial_sums import Terms
 
-_SHORT = 100_000  # sets of this many bits take less time than the search for their fringes
+_USUAL_FRINGE = 20  # in units of the largest weight
 _LONGEST_FRINGE = 20_000_000
 
 
 class WeightedSum:
     """The single row of a snapped, computable system, as ``least <= sum(weights * y) <= most`` with y from 0 up."""
 
-    def __init__(self, system: System, effort: Effort) -> None:
+    def __init__(self, system: System) -> None:
         rows = system.rows
         weights = np.zeros(len(system), dtype=rows.weights.dtype)
         weights[rows.columns] = rows.weights
@@ -33,7 +33,7 @@ class WeightedSum:
         if from_above:
             self._least, self._most = high - rows.upper.item(), high - rows.lower.item()
         down = (weights < 0) != from_above
-        self._system, self._effort = system, effort
+        self._system, self._longest_fringe = system, min(self._most // 4, _LONGEST_FRINGE)
         self._signs = np.where(down, -1, 1).tolist()
         self._origins = np.where(down, system.upper, system.lower).tolist()
         self._weights = np.abs(weights).tolist()
@@ -44,7 +44,7 @@ class WeightedSum:
             else integer_sets.between(0, width)
             for i, (sign, origin, width) in enumerate(zip(self._signs, self._origins, self._widths, strict=True))
         ]
-        self._terms = Terms(self._weights, self._domains, effort)
+        self._terms = Terms(self._weights, self._domains)
 
     def is_loose(self) -> bool:
         """Tell whether the box is attained because no move of one variable can jump over the row's range."""
@@ -54,22 +54,23 @@ class WeightedSum:
     def _jump(self) -> int:
         return int(max(w * _largest_jump(values) for w, values in zip(self._weights, self._domains, strict=True)))
 
-    def by_fringes(self) -> list[Domain] | None:
-        """Return the attainable values of each variable, if the total is large beside the weights."""
-        longest = min(self._most // 4, _LONGEST_FRINGE)
-        if self._most < _SHORT or self._jump > longest or not self._effort.spend(100 * longest // BITS_PER_UNIT):
-            return None
-        length = fringe_length(self._terms, self._jump, longest)
-        if length is None or not self._terms.pay(length):
-            return None
-        sets = list(values_by_fringes(self._terms, self._least, self._most, length, self._effort))
+    def fringe_work(self) -> int | None:
+        """Guess the work of ``by_fringes``, which applies if the total is large beside the weights."""
+        return self._terms.work(_USUAL_FRINGE * self._jump) if self._jump <= self._longest_fringe else None
+
+    def by_fringes(self, effort: Effort) -> list[Domain]:
+        """Return the attainable values of each variable."""
+        if (length := fringe_length(self._terms, self._jump, self._longest_fringe, effort)) is None:
+            raise GaveUp("no few variables reach a long run of sums")
+        self._terms.pay(length, effort)
+        sets = list(values_by_fringes(self._terms, self._least, self._most, length, effort))
         if not all(sets):
             raise NoPoint
         return list(map(integer_sets.stretched, sets, self._origins, self._signs))
 
-    def is_affordable(self) -> bool:
-        """Tell whether the sets fit the limits, and take their work from the effort's budget if so."""
-        return self._terms.pay(self._most)
+    def work(self) -> int | None:
+        """Return the work of ``values`` and of ``point``, or None if their sets are past the limits."""
+        return self._terms.work(self._most)
 
     def loose_point(self) -> Array:
         """Return a point of a loose sum, by raising one variable after another until the range is reached."""
@@ -80,13 +81,14 @@ class WeightedSum:
             missing -= weight * chosen[-1]
         return self._restored(chosen)
 
-    def values(self) -> Iterator[Array]:
+    def values(self, effort: Effort) -> Iterator[Array]:
         """Yield the attainable values of each variable in turn, in increasing order."""
-        for origin, sign, found in zip(self._origins, self._signs, self._terms.values(self._window()), strict=True):
+        sets = self._terms.values(self._window(), effort)
+        for origin, sign, found in zip(self._origins, self._signs, sets, strict=True):
             yield (origin + sign * found.astype(self._system.lower.dtype))[::sign]
 
-    def point(self) -> Array:
-        return self._restored(self._terms.point(self._window()))
+    def point(self, effort: Effort) -> Array:
+        return self._restored(self._terms.point(self._window(), effort))
 
     def _restored(self, chosen: list[int]) -> Array:
         return pack(origin + sign * y for origin, sign, y in zip(self._origins, self._signs, chosen, strict=True))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...basics import integer_sets, limits
-from ...basics.errors import NoPoint
+from ...basics.errors import GaveUp, NoPoint
 from ...basics.integer_sets import Domain
 from ...basics.integers import Array
 from ...structure.effort import Effort
@@ -22,31 +22,33 @@ class Terms:
     the other terms can add. Halving the runs gives each term's set in O(n log n) shifts.
     """
 
-    def __init__(self, weights: Sequence[int], domains: Sequence[Domain], effort: Effort) -> None:
-        self.weights, self.domains, self._effort = weights, domains, effort
+    def __init__(self, weights: Sequence[int], domains: Sequence[Domain]) -> None:
+        self.weights, self.domains = weights, domains
         self.widths = [integer_sets.ends(values)[1] for values in domains]
 
-    def pay(self, bits: int) -> bool:
-        """Tell whether sets of this length fit the limits, and take their work from the effort's budget if so."""
+    def work(self, bits: int) -> int | None:
+        """Return the work on sets of this length, or None if they are past the limits."""
         depth, shifts = len(self.weights).bit_length(), sum(map(bit_sets.shifts, self.domains))
-        work = 3 * shifts * bits
-        return (
-            bits * (depth + 12) <= limits.PARTIAL_SUM_BITS
-            and work <= limits.PARTIAL_SUM_WORK
-            and self._effort.spend(work // BITS_PER_UNIT + 10 * depth * shifts)
-        )
+        operations = 3 * shifts * bits
+        if bits * (depth + 12) > limits.PARTIAL_SUM_BITS or operations > limits.PARTIAL_SUM_WORK:
+            return None
+        return operations // BITS_PER_UNIT + 10 * depth * shifts
 
-    def added(self, sums: int, terms: Sequence[int], length: int) -> int:
+    def pay(self, bits: int, effort: Effort) -> None:
+        if (work := self.work(bits)) is None:
+            raise GaveUp("the sets of sums are too long")
+        effort.charge(work)
+
+    def added(self, sums: int, terms: Sequence[int], length: int, effort: Effort) -> int:
         """Return the sums below ``length`` that these terms can make of ``sums``."""
         mask = (1 << length) - 1
         for i in terms:
-            self._effort.check()
             if self.weights[i] < length:
                 values = integer_sets.clipped(self.domains[i], 0, length // self.weights[i])
-                sums = bit_sets.moved(sums, self.weights[i], values, operator.lshift) & mask
+                sums = bit_sets.moved(sums, self.weights[i], values, effort, operator.lshift) & mask
         return sums & mask
 
-    def values(self, wanted: int) -> Iterator[Array]:
+    def values(self, wanted: int, effort: Effort) -> Iterator[Array]:
         """Yield, for each y in turn, the increasing values with which the sum can be a ``wanted`` one."""
         pending = [(range(len(self.weights)), wanted)]
         while pending:
@@ -55,9 +57,9 @@ class Terms:
                 yield self._own_values(run.start, sums)
                 continue
             left, right = bit_sets.halves(run)
-            pending += [(right, self._share(sums, right, left)), (left, self._share(sums, left, right))]
+            pending += [(right, self._share(sums, right, left, effort)), (left, self._share(sums, left, right, effort))]
 
-    def point(self, wanted: int) -> list[int]:
+    def point(self, wanted: int, effort: Effort) -> list[int]:
         """Return some y whose sum is a ``wanted`` one."""
         chosen: list[int] = []
 
@@ -66,18 +68,17 @@ class Terms:
                 chosen.append(int(self._own_values(run.start, sums)[0]))
                 return self.weights[run.start] * chosen[-1]
             left, right = bit_sets.halves(run)
-            taken = choose(left, self._share(sums, left, right))
+            taken = choose(left, self._share(sums, left, right, effort))
             return taken + choose(right, sums >> taken)
 
         choose(range(len(self.weights)), wanted)
         return chosen
 
-    def _share(self, sums: int, run: range, rest: range) -> int:
+    def _share(self, sums: int, run: range, rest: range, effort: Effort) -> int:
         """Return the sums that ``run`` may contribute, if with ``rest`` it must reach one of ``sums``."""
         reach = sum(self.weights[i] * self.widths[i] for i in (*run, *rest))
         for i in rest:
-            self._effort.check()
-            sums = bit_sets.moved(sums, self.weights[i], self.domains[i])
+            sums = bit_sets.moved(sums, self.weights[i], self.domains[i], effort)
             reach -= self.weights[i] * self.widths[i]
             if sums.bit_length() > (reach if i == rest[-1] else 2 * reach):
                 sums &= (2 << reach) - 1
