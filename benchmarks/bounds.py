@@ -86,6 +86,16 @@ def crossing_sums(seed, top, spare):
     return at.Problem(None, 0, [20] * 40, groups=groups)
 
 
+def three_way(side, top, hidden=1.0, seed=0):
+    """The hidden cells of a three-way table whose two-way margins are published."""
+    random = np.random.default_rng(seed)
+    cells, secret = random.integers(0, top + 1, [side] * 3), random.random([side] * 3) < hidden
+    index = np.where(secret, secret.cumsum().reshape(secret.shape) - 1, -1)
+    lines = [line[line >= 0] for axis in range(3) for line in np.moveaxis(index, axis, -1).reshape(-1, side)]
+    groups = [at.Group(line, total=int(cells[secret][line].sum())) for line in lines if len(line)]
+    return at.Problem(None, 0, [side * top] * int(secret.sum()), groups=groups)
+
+
 def capped_groups(size):
     """Groups of ten under one total, each capped at 60% of what its members could take."""
     upper = np.random.default_rng(0).integers(1, 100, size)
