@@ -22,7 +22,7 @@ class Group:
 
     Members are labels or positions, or a Boolean mask. A pandas Index or a Boolean Series always means labels.
     ``values`` restricts the sum to some integers and ranges. A group made with ``total`` holds it as equal ``lower``
-    and ``upper``.
+    and ``upper``. With ``nonzero``, each member counts as 1 where it is not 0, whatever its value.
     """
 
     members: tuple[Any, ...] | range
@@ -31,6 +31,7 @@ class Group:
     weights: tuple[Value, ...] | None
     values: Domain | None
     name: str | None
+    nonzero: bool = False
     _reading: Reading = field(default="plain", repr=False)
     _mask_size: int | None = field(default=None, repr=False)
 
@@ -44,11 +45,14 @@ class Group:
         weights: Numbers | None = None,
         values: Allowed | None = None,
         name: Label | None = None,
+        nonzero: bool = False,
     ) -> None:
         what = "a group" if name is None else f"group {name!r}"
         chosen, reading, mask = read_members(
             members, what, ordered=not (weights is None or inputs.is_labelled(weights) or inputs.is_scalar(weights))
         )
+        if not isinstance(nonzero, bool | np.bool_):
+            raise InputError(f"nonzero of {what} must be True or False, not {inputs.shown(nonzero)}")
         if total is None:
             least, most = inputs.interval(lower, upper, what)
         elif lower in (None, -math.inf) and upper in (None, math.inf):
@@ -62,6 +66,7 @@ class Group:
             weights=None if weights is None else _weights(weights, chosen, reading, mask, what),
             values=None if values is None else inputs.allowed_values(values, what),
             name=None if name is None else str(name),
+            nonzero=bool(nonzero),
             _reading=reading,
             _mask_size=None if mask is None or reading != "positions" else len(mask),
         )
@@ -74,7 +79,7 @@ class Group:
         vars(self).update(zip((own.name for own in fields(self)), state, strict=False))
 
 
-def _weights(weights: Any, members: Any, reading: Reading, mask: Any, what: str) -> tuple[int, ...]:
+def _weights(weights: Any, members: Any, reading: Reading, mask: Any, what: str) -> tuple[Value, ...]:
     whose = f"the weights of {what}"
     if inputs.is_labelled(weights):
         if reading == "positions":
@@ -92,4 +97,4 @@ def _weights(weights: Any, members: Any, reading: Reading, mask: Any, what: str)
         weights = [weights[i] for i in np.flatnonzero(mask).tolist()]
     if len(weights) != len(members):
         raise InputError(f"{what} has {len(members)} members but {len(weights)} weights")
-    return tuple(inputs.integers(weights, lambda i: f"the weight of {members[i]!r} in {what}").tolist())
+    return tuple(inputs.stated_list(inputs.exacts(weights, lambda i: f"the weight of {members[i]!r} in {what}")))

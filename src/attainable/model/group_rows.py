@@ -4,11 +4,12 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..basics.errors import InputError
-from ..basics.integers import Array, offsets, pack
+from ..basics.integers import Array, offsets
 from ..structure.rows import Rows
 from . import inputs
 from .group import Group
@@ -20,6 +21,7 @@ def group_label(group: Group, index: int) -> str:
 
 
 def group_rows(groups: Sequence[Group], labels: Labels) -> Rows:
+    """Return a row for each group, in the numbers that the user stated."""
     for index, group in enumerate(groups):
         if not isinstance(group, Group):
             raise InputError(f"groups[{index}] must be a Group, not {inputs.shown(group)}")
@@ -32,11 +34,12 @@ def group_rows(groups: Sequence[Group], labels: Labels) -> Rows:
         )
         columns = np.fromiter(itertools.chain.from_iterable(resolved), np.int64, starts[-1])
     if any(group.weights is not None for group in groups):
-        weights = pack(itertools.chain.from_iterable(group.weights or [1] * len(group.members) for group in groups))
+        each = (group.weights or [1] * len(group.members) for group in groups)
+        weights = inputs.stated_array(list(itertools.chain.from_iterable(each)))
     else:
         weights = np.ones(len(columns), dtype=np.int64)
-    lower = pack(-math.inf if group.lower is None else group.lower for group in groups)
-    upper = pack(math.inf if group.upper is None else group.upper for group in groups)
+    lower = inputs.stated_array([-math.inf if group.lower is None else group.lower for group in groups])
+    upper = inputs.stated_array([math.inf if group.upper is None else group.upper for group in groups])
     return Rows(starts, columns, weights, lower, upper).keep_entries(weights != 0)
 
 
@@ -60,6 +63,18 @@ def _plain_columns(groups: Sequence[Group], starts: Array, labels: Labels) -> Ar
     except OverflowError:
         return None
     return columns if not len(columns) or 0 <= columns.min() <= columns.max() < len(labels) else None
+
+
+def joined(first: Rows, second: Rows) -> Rows:
+    """Join rows of stated numbers. numpy would round large integers that meet floats."""
+    if not len(second):
+        return first
+    rows = first + second
+    for key in ("weights", "lower", "upper"):
+        arrays = getattr(first, key), getattr(second, key)
+        if arrays[0].dtype != arrays[1].dtype:
+            rows = replace(rows, **{key: inputs.stated_array([v for a in arrays for v in inputs.stated_list(a)])})
+    return rows
 
 
 def doubts(groups: Sequence[Group], labels: Labels) -> list[str | None]:

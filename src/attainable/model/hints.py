@@ -23,6 +23,7 @@ Label: TypeAlias = Hashable  # a name, a position or a key of the user's own
 Each: TypeAlias = Iterable[_Item] | Labelled[_Item]  # an item for each variable, in order or by label
 Numbers: TypeAlias = Number | Each[Number]
 Ends: TypeAlias = Number | Each[Number | None] | None  # the bounds of one side, of which any may be missing
+Cells: TypeAlias = Ends | Each[Each[Number | None]]  # the same for a table, flat or in its shape
 Total: TypeAlias = Number | Iterable[Number | None] | None  # exact, or a pair (least, most)
 Allowed: TypeAlias = Number | Iterable[Number | Iterable[Number]]
 Seed: TypeAlias = "Integer | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None"

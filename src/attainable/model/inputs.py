@@ -1,4 +1,4 @@
-"""Turning what users pass into exact integers, with errors that name the item."""
+"""Turning what users pass into exact numbers, with errors that name the item."""
 
 import math
 import numbers
@@ -7,14 +7,18 @@ import reprlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ..basics.display import number
 from ..basics.errors import InputError
-from ..basics.integer_sets import Domain
-from ..basics.integers import Array, End, pack, plain, with_missing
+from ..basics.integers import Array, End, is_missing, pack, plain, with_missing
+from . import decimals
+from .domain import Domain, domain_of
+
+_ZERO = 1e-9  # a float below this that is no short decimal is what a difference of equal sums leaves
 
 
 def shown(value: Any) -> str:
@@ -71,6 +75,100 @@ def integers(values: Any, what: Callable[[int], str], missing: float | None = No
         return pack([integer(value, what(i), missing) for i, value in enumerate(values)])
 
 
+def exact(value: Any, what: str, missing: float | None = None) -> Any:
+    """Return a stated number (see ``decimals``). Only a bound, which may be ``missing``, may be any float."""
+    if type(value) is int:
+        return value
+    if isinstance(value, np.ndarray | np.floating) and value.ndim == 0:
+        value = widened(np.atleast_1d(value)).item()
+    if value is None and missing is not None:
+        return missing
+    if isinstance(value, numbers.Integral | np.bool_):
+        return int(value)
+    if not isinstance(value, numbers.Real | Decimal) or _is_nan(value):
+        raise InputError(f"{what} must be a number, not {shown(value)}")
+    if value in (math.inf, -math.inf):
+        if value == missing:
+            return missing
+        raise InputError(f"{what} must be finite, not {shown(value)}")
+    if not isinstance(value, Decimal | Fraction):
+        if (short := decimals.short(value := float(value))) is not None:
+            value = short
+        elif missing is None:
+            raise InputError(
+                f"{what} is {value!r}, which is no short decimal; round it, as in round(x, 2), or give a Fraction"
+            )
+    return whole if value == (whole := int(value)) else value
+
+
+def _is_nan(value: Any) -> bool:
+    return value.is_nan() if isinstance(value, Decimal) else bool(value != value)
+
+
+def exacts(values: Any, what: Callable[[int], str], missing: float | None = None) -> Array:
+    """Return a new array of stated numbers from a flat sequence; ``what(i)`` describes item i in an error.
+
+    Whole numbers come as from ``integers``. Others are float64 if that loses nothing, and otherwise objects.
+    """
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.ma.filled(values.astype(object), math.nan)
+    if not isinstance(values, np.ndarray):
+        kinds = set(map(type, values))
+        if kinds <= {int}:
+            return integers(values, what)
+        if kinds == {float}:
+            values = np.array(values)
+    elif values.dtype.kind in "iub":
+        return integers(values, what)
+
+    def item(i: int, value: Any) -> Any:
+        try:
+            return exact(value, "", missing)
+        except InputError:
+            return exact(value, what(i), missing)
+
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+        values = widened(values).astype(np.float64)
+        plainly = decimals.written(values) | (np.isfinite(values) & (values == np.floor(values)))
+        for i in np.flatnonzero(~plainly & (values != missing)).tolist():
+            values[i] = item(i, values.item(i))
+        if (values == np.floor(values)).all():
+            return integers(values, what, missing)
+        if np.abs(values[np.isfinite(values)]).max() < 2**53:
+            return values
+    return stated_array([item(i, value) for i, value in enumerate(values)])
+
+
+def widened(values: Any) -> Any:
+    """Return an array or a Series of narrow floats as the float64 of the decimals that they print as."""
+    if getattr(values, "dtype", None) not in (np.dtype(np.float32), np.dtype(np.float16)):
+        return values
+    narrow, result = np.asarray(values), values.astype(np.float64)
+    result[:] = np.where(narrow == np.floor(narrow), narrow, narrow.astype(str).astype(np.float64))
+    return result
+
+
+def stated_array(values: Sequence[Any]) -> Array:
+    array = np.array(values, dtype=object)
+    if decimals.is_whole(array):
+        return pack(array)
+    fits = decimals.kind_of(values) is float and all(isinstance(v, float) or abs(v) < 2**53 for v in values)
+    return array.astype(np.float64) if fits else array
+
+
+def stated_list(values: Array) -> list[Any]:
+    """Undo ``stated_array``."""
+    items = values.tolist()
+    return [int(v) if v.is_integer() else v for v in items] if values.dtype.kind == "f" else list(items)
+
+
+def without_nan(value: Any) -> Any:
+    """Return a pandas object with None for each missing entry, and anything else as it is."""
+    if hasattr(value, "isna") and np.asarray(value.isna()).any():
+        return value.astype(object).where(value.notna(), None) if hasattr(value, "where") else value
+    return value
+
+
 def is_labelled(value: Any) -> bool:
     """Tell whether a value is a mapping or a pandas Series, without importing pandas."""
     return isinstance(value, Mapping) or (hasattr(value, "items") and getattr(value, "ndim", None) == 1)
@@ -91,7 +189,7 @@ def sequence(value: Any, what: str) -> Any:
         raise InputError(f"{what} must be a sequence, not {shown(value)}")
     if getattr(value, "ndim", 1) != 1:
         raise InputError(f"{what} must have one dimension, not the shape {value.shape}")
-    return value if isinstance(value, np.ndarray | list | tuple | range) else list(value)
+    return value if isinstance(value, np.ndarray | list | tuple | range) else list(widened(value))
 
 
 def labels(values: Iterable[Any], what: str) -> tuple[str, ...]:
@@ -120,23 +218,36 @@ def aligned(value: Any, names: Sequence[str], what: str, default: Any = ...) -> 
 
 
 def interval(lower: Any, upper: Any, what: str) -> tuple[End, End]:
-    least = integer(lower, f"the lower bound of {what}", -math.inf)
-    most = integer(upper, f"the upper bound of {what}", math.inf)
-    if least > most:
+    least = exact(lower, f"the lower bound of {what}", -math.inf)
+    most = exact(upper, f"the upper bound of {what}", math.inf)
+    if above(least, most):
         raise crossed(what, least, most)
     return least, most
 
 
+def above(lower: Any, upper: Any) -> bool:
+    """Compare stated numbers by what they mean, which a float and a Decimal do not do by themselves."""
+    if type(lower) is type(upper) or is_missing(lower) or is_missing(upper):
+        return bool(lower > upper)
+    return decimals.fraction(lower) > decimals.fraction(upper)
+
+
 def total_range(total: Any, what: str) -> tuple[End, End]:
-    """Return the two ends of an integer, a pair or ``None``."""
+    """Return the two ends of a number, a pair or ``None``."""
     if total is None:
         return -math.inf, math.inf
     if is_scalar(total):
-        return (integer(total, what),) * 2
-    pair = sequence(total, what)
+        return (amount(total, what),) * 2
+    pair = sequence(without_nan(total), what)
     if isinstance(pair, range) or len(pair) != 2:
-        raise InputError(f"{what} must be an integer or a pair (least, most), not {shown(total)}")
+        raise InputError(f"{what} must be a number or a pair (least, most), not {shown(total)}")
     return interval(pair[0], pair[1], what)
+
+
+def amount(value: Any, what: str) -> Any:
+    """Return a total or a value as ``exact`` does. Unlike a weight or a step, it may be the noise that stands for 0."""
+    tiny = isinstance(value, float) and abs(value) < _ZERO and decimals.short(float(value)) is None
+    return 0 if tiny else exact(value, what)
 
 
 def crossed(what: str, lower: Any, upper: Any) -> InputError:
@@ -147,7 +258,7 @@ def allowed_values(values: Any, what: str) -> Domain:
     if isinstance(values, Domain):
         return values
     items = [values] if isinstance(values, range) or is_scalar(values) else values
-    return Domain(item if isinstance(item, range) else integer(item, f"each value of {what}") for item in items)
+    return domain_of([item if isinstance(item, range) else amount(item, f"each value of {what}") for item in items])
 
 
 def position(variable: Any, size: int, by_name: Callable[[], Mapping[str, int]], where: str = "") -> int:

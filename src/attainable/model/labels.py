@@ -27,16 +27,65 @@ class Labels(Sequence[str]):
     def __init__(self, size: int, names: tuple[str, ...] | None = None, keys: Sequence[Hashable] | None = None) -> None:
         self._size, self.given = size, names
         self.keys: Sequence[Hashable] = keys or names or range(size)
+        self.axes: tuple[Labels, Labels] | None = None  # the rows and the columns of a table
+        self.levels: tuple[Hashable, ...] = ()  # the names of a pandas index
+        self._index: Any = None
 
     @classmethod
     def of(cls, keys: Iterable[Any], what: str) -> "Labels":
         """Return the labels with these keys, whose texts must differ."""
-        keys = tuple(keys)
+        index, keys = keys if inputs.is_index(keys) else None, tuple(keys)
         names = inputs.labels(keys, what)
         kinds = set(map(type, keys))
         if not kinds <= {str, int}:
             keys = tuple(map(_key, keys, names))
-        return cls(len(names), names, None if kinds == {str} else keys)
+        labels = cls(len(names), names, None if kinds == {str} else keys)
+        if index is not None:
+            labels._index = index.copy()  # type: ignore[attr-defined]
+            labels.levels = tuple(labels._index.names)
+        return labels
+
+    @classmethod
+    def keyed(cls, given: Any, what: str) -> "Labels":
+        """Return the labels of a mapping or Series."""
+        return cls.of(given.index if inputs.is_index(getattr(given, "index", None)) else given.keys(), what)
+
+    @classmethod
+    def grid(cls, rows: "Labels", columns: "Labels", names: tuple[str, ...] | None = None) -> "Labels":
+        """Return the labels of a table's cells, row by row."""
+        names = names or inputs.labels((f"x[{r},{c}]" for r in rows for c in columns), "the table")
+        labels = cls(len(names), names, tuple(itertools.product(rows.keys, columns.keys)))
+        labels.axes = rows, columns
+        if len(rows.levels) <= 1 and len(columns.levels) <= 1:
+            labels.levels = (*(rows.levels or [None]), *(columns.levels or [None]))
+        return labels
+
+    def state(self) -> dict[str, Any]:
+        """Return what a pickle needs beside the names, in plain types."""
+        if self.axes:
+            return {"axes": [(axis.given, axis.state()) for axis in self.axes]}
+        return ({"labels": self.keys} if self.has_keys else {}) | ({"levels": self.levels} if any(self.levels) else {})
+
+    @classmethod
+    def restored(cls, size: int, names: tuple[str, ...] | None, state: dict[str, Any]) -> "Labels":
+        if "axes" in state:
+            rows, columns = (cls.restored(len(given), given, inner) for given, inner in state["axes"])
+            return cls.grid(rows, columns, names)
+        labels = cls(size, names, state.get("labels"))
+        labels.levels = state.get("levels", ())
+        return labels
+
+    def to_pandas(self) -> Any:
+        """Return the user's own index, or one of the keys."""
+        import pandas as pd
+
+        if self._index is not None:
+            return self._index.copy()
+        if self.given is None:
+            return pd.RangeIndex(self._size)
+        lengths = {len(key) if isinstance(key, tuple) else 0 for key in self.keys}
+        index = pd.Index(list(self.keys), tupleize_cols=len(lengths) == 1)
+        return index.set_names(self.levels) if len(self.levels) == index.nlevels else index
 
     def __len__(self) -> int:
         return self._size
@@ -155,12 +204,47 @@ class Labels(Sequence[str]):
             raise InputError(f"{where}no variable is named {label!r}")
         raise InputError(f"{where}no variable has the label {inputs.shown(label)}")
 
+    def by_variable(self, given: Any, what: str) -> Any:
+        """Return an item for each variable, from a sequence, a mapping, a Series, or anything of a table's shape."""
+        if (cells := self.cells(given, what)) is not None:
+            return cells
+        if hasattr(given, "columns"):
+            raise InputError(f"{what} is a frame that does not have the shape of the variables; pick one column")
+        if inputs.is_labelled(given):
+            return self.aligned(given, what)
+        if len(given := given if isinstance(given, np.ndarray) else list(given)) != self._size:
+            shape = "" if self.axes is None else f", in {len(self.axes[0])} rows of {len(self.axes[1])} cells"
+            raise InputError(f"{what} has {len(given)} entries but there are {self._size} variables{shape}")
+        return given
+
+    def cells(self, given: Any, what: str) -> Any:
+        """Return the cells of something that has the shape of this table, row by row, and None for anything else."""
+        if self.axes is None:
+            return None
+        rows, columns = self.axes
+        if isinstance(given, np.ndarray):
+            return given.reshape(self._size, *given.shape[2:]) if given.shape[:2] == (len(rows), len(columns)) else None
+        if hasattr(given, "columns"):
+            if len(given) == self._size != len(rows):
+                return None
+            lines = rows.aligned(_Pairs(given.index, given.to_numpy(object).tolist()), what, positions=False)
+            order = columns.aligned(_Pairs(given.columns, itertools.count()), what, positions=False)
+            return [line[c] for line in lines for c in order]
+        lines = [line for _, line in given.items()] if inputs.is_labelled(given) else given
+        if not isinstance(lines, Sequence) or len(lines) != len(rows) or any(map(inputs.is_scalar, lines)):
+            return None
+        if any(len(line) != len(columns) for line in lines):
+            return None
+        lines = rows.aligned(given, what, positions=False) if inputs.is_labelled(given) else lines
+        lines = [columns.aligned(line, what, positions=False) if inputs.is_labelled(line) else line for line in lines]
+        return list(itertools.chain.from_iterable(lines))
+
     def aligned(self, given: Any, what: str, default: Any = ..., *, positions: bool = True) -> list[Any]:
         """Return the entries of a mapping or Series in the order of the variables.
 
         Its keys are labels. Integers may be ``positions`` only where they cannot all be labels.
         """
-        pairs = list(given.items())
+        pairs = list(inputs.widened(given).items())
         keys = [key for key, _ in pairs]
         if self.given is not None and tuple(map(str, keys)) == self.given:
             return [item for _, item in pairs]
@@ -179,6 +263,13 @@ class Labels(Sequence[str]):
                 f"{what} has no entry for {next(self[i] for i in range(self._size) if i not in entries)!r}"
             )
         return [entries.get(i, default) for i in range(self._size)]
+
+
+class _Pairs:
+    """Keys with their items, among which a repeated key is not lost."""
+
+    def __init__(self, keys: Iterable[Any], items: Iterable[Any]) -> None:
+        self.items = lambda: zip(keys, items, strict=False)
 
 
 def _is_integer(value: Any) -> bool:

@@ -11,22 +11,26 @@ import numpy as np
 
 from ..basics.display import number
 from ..basics.errors import InputError
-from ..basics.integer_sets import Domain
-from ..basics.integers import Array, End, frozen, is_missing, pack
+from ..basics.integers import Array, End, frozen, is_missing
 from ..structure.rows import Rows
 from ..structure.system import System
-from . import inputs
+from . import decimals, inputs
+from .domain import DecimalDomain, Domain
 from .group import Group
-from .group_rows import doubts, group_label, group_rows, member_positions
-from .hints import Allowed, Each, Ends, Label, Labelled, Number, Numbers, Total, Value
+from .group_rows import doubts, group_label, group_rows, joined, member_positions
+from .hints import Allowed, Cells, Each, Ends, Label, Labelled, Numbers, Total, Value
 from .labels import Labels, warn_of
+from .tables import read_table
+from .terms import Terms
+from .units import WHOLE
 
 
 class Problem:
-    """Integer variables between bounds whose (weighted) sum is ``total``, under further linear ``groups``.
+    """Variables between bounds whose (weighted) sum is ``total``, under further linear ``groups``.
 
-    A problem is immutable and picklable. ``lower`` and ``upper`` are read-only arrays: int64, or Python objects
-    where a number is larger or a bound is missing (an infinity).
+    Each variable is a multiple of its ``step``, which is 1 unless given, and may be a decimal. A problem is immutable
+    and picklable. ``lower`` and ``upper`` are read-only arrays. Whole numbers are int64, or Python objects where one
+    is larger or a bound is missing (an infinity).
 
     >>> len(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5]))
     3
@@ -50,11 +54,15 @@ class Problem:
         *,
         names: Iterable[Label] | None = None,
         weights: Numbers | None = None,
-        step: Numbers | None = 1,
+        step: Ends = None,
         values: Labelled[Allowed] | None = None,
         groups: Group | Iterable[Group] | None = (),
     ) -> None:
-        labels = None if names is None else Labels.of(inputs.sequence(names, "names"), "names")
+        labels = (
+            None
+            if names is None
+            else Labels.of(names if inputs.is_index(names) else inputs.sequence(names, "names"), "names")
+        )
         self._read(labels, total, lower, upper, weights, step, values, groups)
         keys = [] if values is None else [key for key, _ in values.items()]
         warn_of([self._labels.doubt(keys, "values: ", range(len(keys))), *doubts(self.groups, self._labels)])
@@ -70,29 +78,59 @@ class Problem:
         values: Any,
         groups: Any,
     ) -> None:
-        given = {"lower": lower, "upper": upper, "weights": 1 if weights is None else weights}
-        labels, columns = _columns(labels, given | {"step": 1 if step is None else step})
+        given = {"lower": lower, "upper": upper, "weights": 1 if weights is None else weights, "step": step}
+        labels, columns = _columns(labels, given)
         state, size = vars(self), len(labels)
         state["_labels"] = labels
 
         def column(key: str, what: str, missing: float | None = None) -> Array:
             if inputs.is_scalar(columns[key]):
-                return np.broadcast_to(pack([inputs.integer(columns[key], key, missing)]), size)
-            return frozen(inputs.integers(columns[key], lambda i: f"the {what} of {name_of(self, i)!r}", missing))
+                return np.broadcast_to(inputs.stated_array([inputs.exact(columns[key], key, missing)]), size)
+            return frozen(inputs.exacts(columns[key], lambda i: f"the {what} of {labels[i]!r}", missing))
 
+        steps = columns["step"]
+        if inputs.is_scalar(steps):
+            columns["step"] = 1 if steps is None else steps
+        elif getattr(steps, "dtype", np.dtype(object)).kind == "O":
+            columns["step"] = [1 if step is None else step for step in steps]
         state["lower"] = column("lower", "lower bound", -math.inf)
         state["upper"] = column("upper", "upper bound", math.inf)
         state["weights"] = column("weights", "weight")
         state["step"] = column("step", "step")
-        for i in np.flatnonzero(self.lower > self.upper)[:1].tolist():
-            raise inputs.crossed(repr(name_of(self, i)), self.lower[i], self.upper[i])
-        for i in np.flatnonzero(_distinct(self.step) < 1)[:1].tolist():
-            raise InputError(f"the step of {name_of(self, i)!r} must be 1 or more, not {number(self.step.item(i))}")
+        for i in np.flatnonzero(self.lower > self.upper).tolist():
+            if inputs.above(self.lower.item(i), self.upper.item(i)):
+                raise inputs.crossed(repr(labels[i]), self.lower[i], self.upper[i])
+        for i in np.flatnonzero(decimals.distinct(self.step) <= 0)[:1].tolist():
+            raise InputError(f"the step of {labels[i]!r} must be above 0, not {number(self.step.item(i))}")
         least, most = (None if is_missing(end) else end for end in inputs.total_range(total, "the total"))
         state["total"] = least if least == most else (least, most)
         state["_values"] = self._read_values({} if values is None else values)
-        state["groups"] = tuple([groups] if isinstance(groups, Group) else inputs.sequence(groups or (), "groups"))
+        state["groups"] = _groups(groups)
         state["_group_rows"] = group_rows(self.groups, labels)
+        self._check_steps(lambda i: (steps if inputs.is_scalar(steps) else steps[i]) is None)
+
+    def _check_steps(self, has_none: Callable[[int], bool]) -> None:
+        """Refuse a fraction that shows a step to be forgotten, and round the bounds inward where steps are whole."""
+        for i, allowed in self._values.items():
+            if isinstance(allowed, DecimalDomain) and has_none(i):
+                raise _needs_step(f"a value of {self._labels[i]!r}", next(v for v in allowed if v % 1))
+        sides = [("lower", self.lower, -math.inf), ("upper", self.upper, math.inf)]
+        for side, ends, infinity in (side for side in sides if not decimals.is_whole(side[1])):
+            for i, end in enumerate(inputs.stated_list(ends) if any(map(has_none, range(len(self)))) else ()):
+                if type(end) is not int and has_none(i) and not is_missing(end) and WHOLE.integer(0, end) is None:
+                    raise _needs_step(f"the {side} bound of {self._labels[i]!r}", end)
+            if decimals.is_whole(self.step):
+                vars(self)[side] = frozen(WHOLE.inward(ends, infinity))
+        if self.lower is not sides[0][1] or self.upper is not sides[1][1]:
+            for i in np.flatnonzero(self.lower > self.upper)[:1].tolist():
+                ends = f"{number(sides[0][1].item(i))} and {number(sides[1][1].item(i))}"
+                raise InputError(f"{self._labels[i]!r} has no whole value between {ends}; give it a finer step")
+        exact = [(g.lower, g.weights, g) for g in self.groups if g.lower == g.upper and not g.nonzero]
+        for end, weights, group in [(self.total, self.weights, None), *exact]:
+            fine = isinstance(end, int | tuple | None) or (self.step != 1).any()
+            if not fine and (weights is None or (np.asarray(weights) == 1).all()):
+                where = "" if group is None else f" of {group_label(group, self.groups.index(group))}"
+                raise _needs_step(f"the total{where}", end)
 
     def _read_values(self, values: Any) -> dict[int, Domain]:
         if not inputs.is_labelled(values):
@@ -108,27 +146,33 @@ class Problem:
     @classmethod
     def table(
         cls,
-        row_totals: Each[Total],
-        column_totals: Each[Total],
-        lower: Ends | Each[Each[Number | None]] = 0,
-        upper: Ends | Each[Each[Number | None]] = None,
+        row_totals: Each[Total] | None,
+        column_totals: Each[Total] | None,
+        lower: Cells = 0,
+        upper: Cells = None,
+        *,
+        step: Cells = None,
+        groups: Group | Iterable[Group] | None = (),
     ) -> "Problem":
         """Return the problem of filling a table with these margins; its variables are the cells, row by row.
 
-        A margin is an integer, a pair or ``None``. The bounds are scalars, tables or flat sequences.
+        A margin is a number, a pair, ``None`` or NaN, and ``None`` may stand for all the margins of one side. The
+        bounds and steps are scalars, tables or flat sequences. In ``groups``, a cell's label is ``(row, column)``.
+
+        >>> bounds(Problem.table({"a": 5, "b": 3}, {"x": 2, "y": 6}))["a", "y"]
+        (3, 5)
         """
-        row_names, row_sums = _margins(row_totals, "row_totals")
-        column_names, column_sums = _margins(column_totals, "column_totals")
-        height, width = len(row_names), len(column_names)
-        groups = [
-            Group(range(r * width, (r + 1) * width), total=total, name=f"row {row_names[r]}")
-            for r, total in enumerate(row_sums)
-        ] + [
-            Group(range(c, height * width, width), total=total, name=f"column {column_names[c]}")
-            for c, total in enumerate(column_sums)
-        ]
-        least, most = _cells(lower, row_names, column_names, "lower"), _cells(upper, row_names, column_names, "upper")
-        return cls(None, least, most, names=[f"x[{r},{c}]" for r in row_names for c in column_names], groups=groups)
+        labels, margins, cells = read_table(row_totals, column_totals, {"lower": lower, "upper": upper, "step": step})
+        problem = object.__new__(cls)
+        problem._read(
+            labels, None, cells["lower"], cells["upper"], None, cells["step"], None, margins + _groups(groups)
+        )
+        return problem
+
+    @property
+    def labels(self) -> tuple[Any, ...]:
+        """The user's own keys for the variables; their positions where none were given."""
+        return tuple(self._labels.keys)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -141,18 +185,14 @@ class Problem:
         return MappingProxyType({name_of(self, i): allowed for i, allowed in self._values.items()})
 
     @cached_property
-    def _system(self) -> System:
+    def _terms(self) -> Terms:
         rows = self._group_rows
         if self.total is not None:
-            least, most = total_ends(self)
-            size = len(self)
-            total = Rows(np.array([0, size]), np.arange(size), self.weights, pack([least]), pack([most]))
-            total = total.keep_entries(self.weights != 0)
-            rows = total + rows if len(rows) else total
-        step = None if (_distinct(self.step) == 1).all() else self.step
-        first = self.total is not None
-        sums = {first + g: group.values for g, group in enumerate(self.groups) if group.values is not None}
-        return System(self.lower, self.upper, rows, step, self._values).with_sums(sums)
+            ends = (inputs.stated_array([end]) for end in total_ends(self))
+            total = Rows(np.array([0, len(self)]), np.arange(len(self)), self.weights, *ends)
+            rows = joined(total.keep_entries(self.weights != 0), rows)
+        groups = [None] * (self.total is not None) + list(self.groups)
+        return Terms(self._labels, self.lower, self.upper, self.step, self._values, rows, groups)
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -172,17 +212,18 @@ class Problem:
             "values": self._values,
             "groups": self.groups,
         }
-        return state | {"labels": self._labels.keys} if self._labels.has_keys else state
+        return state | self._labels.state()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = dict(state)
-        self._read(Labels(len(state["lower"]), state.pop("names"), state.pop("labels", None)), **state)
+        arguments = (state[key] for key in ("total", "lower", "upper", "weights", "step", "values", "groups"))
+        self._read(Labels.restored(len(state["lower"]), state["names"], state), *arguments)
 
     def _key(self) -> tuple[Any, ...]:
         rows = self._group_rows
         arrays = (self.lower, self.upper, self.weights, self.step, *(vars(rows)[k] for k in Rows.__annotations__))
-        groups = tuple((group.name, group.values) for group in self.groups)
-        return self.total, self.names, tuple(self._values.items()), groups, *(tuple(a.tolist()) for a in arrays)
+        groups = tuple((group.name, group.values, group.nonzero) for group in self.groups)
+        total = None if self.total is None else _meant(inputs.stated_array(total_ends(self)))
+        return total, self.names, tuple(self._values.items()), groups, *map(_meant, arrays)
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Problem) else NotImplemented
@@ -195,11 +236,16 @@ class Problem:
         return f"<Problem: {len(self):,} variables, total {'..'.join(total)}, {len(self.groups):,} groups>"
 
 
-def system_of(problem: Problem) -> System:
-    """Return the problem as arrays. Variables past ``len(problem)`` are the sums of groups that have ``values``."""
+def terms_of(problem: Problem) -> Terms:
+    """Return the translation between the user's terms and the integers that methods see."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}")
-    return problem._system
+    return problem._terms
+
+
+def system_of(problem: Problem) -> System:
+    """Return the problem in integers. The variables past ``len(problem)`` are helpers, which the others determine."""
+    return terms_of(problem).system
 
 
 def total_ends(problem: Problem) -> tuple[End, End]:
@@ -224,13 +270,11 @@ def members_of(problem: Problem, group: Group) -> list[int]:
 
 
 def namer(problem: Problem) -> Callable[[int], str]:
-    """Return the function that names each variable of the problem's system."""
-    sums = [group_label(group, g) for g, group in enumerate(problem.groups) if group.values is not None]
-    return lambda i: name_of(problem, i) if i < len(problem) else sums[i - len(problem)]
+    return terms_of(problem).name
 
 
 def row_names(problem: Problem) -> list[str]:
-    return ["total"] * (problem.total is not None) + [group_label(group, g) for g, group in enumerate(problem.groups)]
+    return terms_of(problem).row_names
 
 
 def position_of(problem: Problem, variable: Any, where: str = "") -> int:
@@ -238,16 +282,40 @@ def position_of(problem: Problem, variable: Any, where: str = "") -> int:
 
 
 def with_bounds(problem: Problem, lower: Array, upper: Array) -> Problem:
-    """Return the problem with other bounds, which must be valid."""
+    """Return the problem with other bounds, which are integers of its system and must be valid."""
+    terms = terms_of(problem)
+    return _changed(problem, lower=frozen(terms.stated(lower)), upper=frozen(terms.stated(upper)))
+
+
+def with_axes(problem: Problem, rows: Iterable[Label], columns: Iterable[Label]) -> Problem:
+    """Return the problem as a table with these labels. Its variables keep their names."""
+    axes = Labels.of(rows, "the rows"), Labels.of(columns, "the columns")
+    if len(axes[0]) * len(axes[1]) != len(problem):
+        raise InputError(f"{len(problem)} variables do not fill {len(axes[0])} rows of {len(axes[1])} cells")
+    return _changed(problem, _labels=Labels.grid(*axes, problem.names))
+
+
+def _changed(problem: Problem, **changes: Any) -> Problem:
     result = object.__new__(Problem)
-    vars(result).update(vars(problem), lower=frozen(lower), upper=frozen(upper))
-    vars(result).pop("_system", None)
+    vars(result).update(vars(problem), **changes)
+    vars(result).pop("_terms", None)
     return result
 
 
-def _distinct(array: Array) -> Array:
-    """Return one item of a broadcast scalar, which spares a pass over it, and any other array whole."""
-    return array[:1] if array.strides == (0,) else array
+def _meant(values: Array) -> tuple[Any, ...]:
+    """Return stated numbers in a form in which 0.1 equals ``Decimal("0.1")``."""
+    items = values.tolist()
+    return tuple(items if decimals.is_whole(values) else (v if is_missing(v) else decimals.fraction(v) for v in items))
+
+
+def _needs_step(what: str, value: Any) -> InputError:
+    places = len(decimals.text(value).partition(".")[2])
+    step = f"0.{'0' * (places - 1)}1" if 0 < places <= 9 else "0.01"
+    return InputError(f"{what} is {number(value)}, but without a step variables are whole; give one, as in step={step}")
+
+
+def _groups(groups: Any) -> tuple[Group, ...]:
+    return tuple([groups] if isinstance(groups, Group) else inputs.sequence(() if groups is None else groups, "groups"))
 
 
 def _columns(labels: Labels | None, given: dict[str, Any]) -> tuple[Labels, dict[str, Any]]:
@@ -255,10 +323,11 @@ def _columns(labels: Labels | None, given: dict[str, Any]) -> tuple[Labels, dict
     source = "names"
     columns = {}
     for key, value in given.items():
+        value = value if key == "weights" else inputs.without_nan(inputs.widened(value))
         if inputs.is_labelled(value):
             if labels is None:
-                labels, source = Labels.of((label for label, _ in value.items()), key), key
-            value = labels.aligned(value, key, 1 if key == "step" else ..., positions=False)
+                labels, source = Labels.keyed(value, key), key
+            value = labels.aligned(value, key, None if key == "step" else ..., positions=False)
         columns[key] = value if inputs.is_scalar(value) else inputs.sequence(value, key)
     lengths = {} if labels is None else {source: len(labels)}
     lengths |= {key: len(value) for key, value in columns.items() if not inputs.is_scalar(value)}
@@ -268,28 +337,3 @@ def _columns(labels: Labels | None, given: dict[str, Any]) -> tuple[Labels, dict
         if length != other_length:
             raise InputError(f"{key} has {length} entries but {other} has {other_length}")
     return Labels(next(iter(lengths.values()))) if labels is None else labels, columns
-
-
-def _margins(totals: Any, what: str) -> tuple[tuple[str, ...], list[Any]]:
-    if inputs.is_labelled(totals):
-        return inputs.keys(totals, what), [total for _, total in totals.items()]
-    totals = list(inputs.sequence(totals, what))
-    return tuple(map(str, range(len(totals)))), totals
-
-
-def _cells(bound: Any, row_names: tuple[str, ...], column_names: tuple[str, ...], what: str) -> Any:
-    """Flatten a table of bounds; a DataFrame or a mapping of mappings is aligned by label."""
-    if inputs.is_scalar(bound):
-        return bound
-    if hasattr(bound, "columns"):
-        bound = bound.to_dict("index")
-    rows = inputs.aligned(bound, row_names, what) if inputs.is_labelled(bound) else list(bound)
-    if all(map(inputs.is_scalar, rows)):
-        return rows
-    rows = [
-        inputs.aligned(row, column_names, what) if inputs.is_labelled(row) else inputs.sequence(row, f"a row of {what}")
-        for row in rows
-    ]
-    if len(rows) != len(row_names) or any(len(row) != len(column_names) for row in rows):
-        raise InputError(f"{what} must have {len(row_names)} rows of {len(column_names)} cells")
-    return list(itertools.chain.from_iterable(rows))

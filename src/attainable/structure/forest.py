@@ -101,7 +101,7 @@ def as_plain_forest(system: System) -> Forest | None:
 def as_forest(system: System) -> Forest | None:
     """Recognise nested rows in which each row's weights are proportional to those of the row above it."""
     rows = system.rows
-    found = nesting(rows, len(system))
+    found = nesting(rows, len(system)) if system.flags is None else None
     if found is None:
         return None
     parent, home, order, top = found

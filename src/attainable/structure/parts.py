@@ -23,6 +23,7 @@ class Part:
     variables: Array
     system: System
     networks: bool = True
+    forest: Forest | None = None
 
     @property
     def shape(self) -> Forest | Network | None:
@@ -35,7 +36,7 @@ class Part:
     @cached_property
     def _recognised(self) -> tuple[Forest | Network | None, Subtotals]:
         forms = [Subtotals.none(self.system)]
-        if forest := as_forest(self.system):
+        if forest := self.forest or as_forest(self.system):
             return forest, forms[0]
         if substituted := without_subtotals(self.system):
             forms.append(substituted)
@@ -59,9 +60,14 @@ class Part:
         return f"{kind} ({self.system}{f', {substituted:,} subtotals' * bool(substituted)})"
 
 
-def recognise(system: System, variables: Array | None = None, *, networks: bool = True) -> Part:
-    """Return a computable system as a part. Its simplest shape is sought when it is first asked for."""
-    return Part(np.arange(len(system)) if variables is None else variables, system, networks)
+def recognise(
+    system: System, variables: Array | None = None, *, networks: bool = True, forest: Forest | None = None
+) -> Part:
+    """Return a computable system as a part. Its simplest shape is sought when it is first asked for.
+
+    A ``forest`` that is already known spares that search.
+    """
+    return Part(np.arange(len(system)) if variables is None else variables, system, networks, forest)
 
 
 def is_plain(part: Part) -> bool:
@@ -122,9 +128,7 @@ class Split:
 def parts(system: System) -> Iterator[Part]:
     """Yield independent parts. Plain nested ones stay together where they can, since one pass serves them all."""
     if system.rows.unit and not system.values and (forest := as_forest(system)):
-        whole = recognise(system)
-        vars(whole)["_recognised"] = forest, Subtotals.none(system)
-        yield whole
+        yield recognise(system, forest=forest)
         return
     split = Split(system)
     pending = [(part, part + 1) for part in range(split.simple, len(split))] + [(0, split.simple)] * (split.simple > 0)

@@ -9,7 +9,7 @@ import numpy as np
 from ..basics import integer_sets
 from ..basics.errors import NoPoint
 from ..basics.integer_sets import Domain
-from ..basics.integers import Array, assigned, ceil_div, dtype_for, magnitude, offsets, pack, split_missing
+from ..basics.integers import Array, End, assigned, ceil_div, dtype_for, magnitude, offsets, pack, split_missing
 from .rows import Rows
 
 
@@ -18,7 +18,8 @@ class System:
     """Integer variables in a box, with steps, allowed values and linear rows.
 
     Bounds may be missing until ``tightening.enclosure`` has made the box finite, and the bounds of rows until
-    ``computable`` has been called.
+    ``computable`` has been called. Each line ``(flag, variable, sign)`` of ``flags`` says that the variable ``flag`` is
+    1 where ``sign * x[variable] > 0``, and 0 elsewhere. That takes a finite box to write as rows; ``linked`` does it.
     """
 
     lower: Array
@@ -26,6 +27,7 @@ class System:
     rows: Rows
     step: Array | None = None
     values: Mapping[int, Domain] = field(default_factory=dict)
+    flags: Array | None = None
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -41,7 +43,8 @@ class System:
     def is_one_sum(self) -> bool:
         """Whether this is the paper's problem: one plain sum over all the variables."""
         rows = self.rows
-        return self.step is None and not self.values and len(rows) == 1 and rows.sizes[0] == len(self) and rows.ones
+        plain = self.step is None and not self.values and self.flags is None
+        return plain and len(rows) == 1 and rows.sizes[0] == len(self) and rows.ones
 
     def within(self, lower: Array, upper: Array) -> "System":
         return replace(self, lower=lower, upper=upper)
@@ -86,6 +89,41 @@ class System:
             rows,
             None if self.step is None else np.concatenate([self.step, np.ones(len(chosen), dtype=np.int64)]),
             {**self.values, **values},
+            self.flags,
+        )
+
+    def linked(self) -> "System":
+        """Return a finite system with its ``flags`` as big-M rows, which go after the others."""
+        if self.flags is None:
+            return self
+        lower, upper = self.lower.tolist(), self.upper.tolist()
+        links: list[tuple[dict[int, int], End, End]] = []
+        for flag, variable, sign in self.flags.tolist():
+            least, most = sorted((sign * lower[variable], sign * upper[variable]))
+            if least > 0:
+                lower[flag] = 1
+            elif most <= 0:
+                upper[flag] = 0
+            else:
+                if variable in self.values:
+                    side = integer_sets.clipped(self.values[variable], *sorted((sign, sign * most)))
+                    nearest = min(map(abs, integer_sets.ends(side))) if side else 1
+                else:
+                    nearest = 1 if self.step is None else self.step.item(variable)
+                links.append(({variable: sign, flag: -most}, min(least, -most), 0))
+                links.append(({variable: sign, flag: least - nearest}, least, most))
+        rows = self.rows + Rows.of(links)
+        return replace(self, lower=pack(lower), upper=pack(upper), rows=rows, flags=None).snapped()
+
+    def permuted(self, order: Array) -> "System":
+        """Return a linked system in which variable i is this one's ``order[i]``."""
+        system, place = self.linked(), np.argsort(order)
+        return System(
+            system.lower[order],
+            system.upper[order],
+            replace(system.rows, columns=place[system.rows.columns]),
+            None if self.step is None else self.step[order],
+            dict(sorted((place.item(i), allowed) for i, allowed in self.values.items())),
         )
 
     def domain(self, variable: int) -> Domain:
@@ -95,6 +133,13 @@ class System:
         if variable in self.values:
             return integer_sets.clipped(self.values[variable], lower, upper, step)
         return integer_sets.between(ceil_div(lower, step) * step, upper, step)
+
+    def allows(self, variable: int, value: int) -> bool:
+        return bool(
+            self.lower.item(variable) <= value <= self.upper.item(variable)
+            and (self.step is None or value % self.step.item(variable) == 0)
+            and (variable not in self.values or value in self.values[variable])
+        )
 
     def sizes(self) -> Array:
         """Return the number of values of each variable in a finite, snapped box."""
@@ -122,6 +167,8 @@ class System:
 
     def computable(self) -> "System":
         """Return a finite box in a type where no sum wraps around, with each row's bounds cut to its reach."""
+        if self.flags is not None:
+            return self.linked().computable()
         rows = self.rows
         largest = (magnitude(self.lower, self.upper) + 1) * (1 if rows.unit else magnitude(rows.weights))
         dtype = dtype_for(2 * largest * int(rows.sizes.max(initial=1)))

@@ -32,12 +32,12 @@ def enclose(system: System, effort: Effort) -> tuple[System, tuple[int, str] | N
     """
     system = system.snapped()
     if system.lower.dtype != object and system.upper.dtype != object:
-        return system, None
+        return system.linked(), None
     low, high = Ends(*split_missing(system.lower, -math.inf)), Ends(*split_missing(system.upper, math.inf))
     low, high = _implied(system.rows, low, high)
     system = system.within(with_missing(*low, -math.inf), with_missing(*high, math.inf)).snapped()
     if not (low.missing.any() or high.missing.any()):
-        return system, None
+        return system.linked(), None
     cone, radius = _cone(system, low, high)
     rays = attainable_box(cone, Effort(effort.left))
     moving = np.flatnonzero(rays.exact & (rays.lower < rays.upper))
@@ -48,7 +48,7 @@ def enclose(system: System, effort: Effort) -> tuple[System, tuple[int, str] | N
     lower, upper = low.values.astype(object), high.values.astype(object)
     lower[low.missing], upper[high.missing] = -radius, radius
     endless = (int(moving[0]), "upper" if rays.upper[moving[0]] > 0 else "lower") if len(moving) else None
-    return system.within(pack(lower), pack(upper)).snapped(), endless
+    return system.within(pack(lower), pack(upper)).snapped().linked(), endless
 
 
 def _implied(rows: Rows, low: Ends, high: Ends) -> tuple[Ends, Ends]:
