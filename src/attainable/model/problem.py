@@ -284,7 +284,12 @@ def position_of(problem: Problem, variable: Any, where: str = "") -> int:
 def with_bounds(problem: Problem, lower: Array, upper: Array) -> Problem:
     """Return the problem with other bounds, which are integers of its system and must be valid."""
     terms = terms_of(problem)
-    return _changed(problem, lower=frozen(terms.stated(lower)), upper=frozen(terms.stated(upper)))
+    return with_stated_bounds(problem, terms.stated(lower), terms.stated(upper))
+
+
+def with_stated_bounds(problem: Problem, lower: Array, upper: Array) -> Problem:
+    """Return the problem with other finite bounds, which are in the user's units and must be valid."""
+    return _changed(problem, lower=frozen(inputs.exacts(lower, str)), upper=frozen(inputs.exacts(upper, str)))
 
 
 def with_axes(problem: Problem, rows: Iterable[Label], columns: Iterable[Label]) -> Problem:

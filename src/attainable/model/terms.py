@@ -123,7 +123,7 @@ class Terms:
         values = self.array(integers)
         if values.dtype.kind == "f" and not decimals.written(values).all():
             values = np.array([k * self.units.unit(i) for i, k in enumerate(integers[: self.size].tolist())], object)
-        return values if self.whole else inputs.exacts(values, str)
+        return values
 
     def block(self, integers: Array) -> Array:
         """Return a block of points as float64, or as it is if every step is whole."""
