@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import attainable as at
-from attainable.enumeration.counting.inclusion_exclusion import Numerator
+from attainable.enumeration.counting import power_series
 
 WEIGHTS = np.random.default_rng(0).integers(10**8, 10**9, 30).tolist()
 GROUPS = [at.Group(range(first, first + 3), upper=2 * 10**9) for first in (0, 3, 6)]
@@ -72,7 +72,7 @@ def test_a_far_start_past_the_limit_is_refused_at_once():
 def test_no_part_is_counted_before_another_is_refused():
     widths = [i % 200 + 1 for i in range(1500)]
     groups = [at.Group(range(1500), total=70_000), at.Group(range(1500, 1530), total=sum(WEIGHTS) // 2)]
-    with mock.patch.object(Numerator, "_dense", side_effect=AssertionError), pytest.raises(at.LimitError):
+    with mock.patch.object(power_series, "by_limbs", side_effect=AssertionError), pytest.raises(at.LimitError):
         at.count(at.Problem(None, 0, widths + WEIGHTS, groups=groups))
 
 

@@ -1,91 +1,126 @@
-"""Choosing the method for a reduced system."""
+"""The methods that number points in any order, which is all that a sample or an unordered listing needs."""
 
-import contextlib
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..basics import limits
-from ..basics.errors import LimitError, NoPoint
-from ..basics.integers import Array, exact_product, exact_sum
-from ..structure.forest import Forest
+from ..basics.errors import NoPoint
+from ..basics.integers import Array
+from ..structure.effort import Effort
 from ..structure.normal_form import reduce
-from ..structure.parts import Split, recognise
+from ..structure.planner import LINEAR, Method, MethodTable
 from ..structure.system import System
-from .counting.diagram_paths import Graph, reordered_graph
-from .counting.free_variables import Box
-from .counting.line import Line, is_line
-from .counting.nested_sums import Nested
-from .counting.plain_sum import OneSum
-from .space import Image, OrderedSpace, Space
-
-_CHEAP_WORK = 5_000_000  # dearer polynomials may be mostly zeros, so a small graph is tried first
-_SMALL_GRAPH = 1_000_000
+from .component import Component
+from .ranking.diagram_paths import Paths
+from .ranking.free_variables import Box
+from .ranking.lattice_line import Line, is_line
+from .ranking.nested_sums import Nested
+from .ranking.plain_sum import OneSum, ranking_work
+from .space import Frame, Image, RankedSpace, Space
 
 
-def ordered_space(system: System, graph_size: int) -> OrderedSpace:
-    """Return the points in lexicographic order. Raises ``NoPoint``, and ``LimitError`` past ``graph_size``."""
-    return _closed_form(system) or Graph(system, graph_size)
+@dataclass(frozen=True)
+class Numbering:
+    """The points of a component, of which ``size`` will be asked for by their numbers."""
+
+    component: Component
+    size: int = 0
+
+    def __str__(self) -> str:
+        return str(self.component)
 
 
-def _closed_form(system: System) -> OrderedSpace | None:
-    rows = system.rows
-    if not len(rows):
+def has_closed_form(case: Component) -> bool:
+    """Tell whether ``closed_form`` applies."""
+    system = case.system
+    return not len(system.rows) or is_line(system) or (case.is_unit_sum and len(set(case.weights.tolist())) == 1)
+
+
+def closed_form(case: Component, effort: Effort) -> RankedSpace:
+    """Return the points in lexicographic order, without a diagram."""
+    system = case.system
+    if not len(system.rows):
         return Box(system)
     if is_line(system):
         return Line(system)
-    if _is_unit_sum(system) and (rows.weights == rows.weights[0]).all():
-        least, most = sorted(rows.weights.item(0) * end.item(0) for end in (rows.lower, rows.upper))
-        return OneSum(system.upper.tolist(), least, most)
-    return None
+    least, most = sorted(case.weights.item(0) * end.item(0) for end in (system.rows.lower, system.rows.upper))
+    return OneSum(system.upper.tolist(), least, most, effort)
 
 
-def _is_unit_sum(system: System) -> bool:
-    rows = system.rows
-    return len(rows) == 1 and rows.sizes[0] == len(system) and rows.unit and not system.values
+def closed_form_work(case: Component, size: int) -> float | None:
+    """Return the work of finding so many points by their numbers, where a formula does that."""
+    if not len(case.system.rows) or is_line(case.system):
+        return LINEAR
+    if not case.is_unit_sum:
+        return None
+    work = ranking_work(case.numerator, size) if size else LINEAR
+    return work if work < math.inf else None
 
 
-def independent_spaces(system: System) -> Iterator[tuple[Array, Space]]:
-    """Yield the variables and the points, in any order, of each independent part."""
-    if whole := _closed_form(system):
-        yield np.arange(len(system)), whole
-    else:
-        # Series wait until every part is known to be within the limits. A graph is built already, and takes memory.
-        waiting = []
-        for variables, part in Split(system):
-            space = _any_space(part)
-            if space.planned and space.work > _CHEAP_WORK:
-                waiting.append((variables, space))
-            else:
-                yield variables, space
-        while waiting:
-            yield waiting.pop()
+def _by_closed_form(case: Numbering, effort: Effort) -> Space:
+    component, upper = case.component, case.component.system.upper
+    if has_closed_form(component):
+        return closed_form(component, effort)
+    plain = OneSum(upper.tolist(), *component.totals, effort)
+    return Image(plain, lambda points: np.where(component.weights < 0, upper - points, points))
 
 
-def _any_space(system: System) -> Space:
-    if space := _closed_form(system):
-        return space
-    rows = system.rows
-    if _is_unit_sum(system):
-        mirrored = np.zeros(len(system), dtype=bool)
-        mirrored[rows.columns] = rows.weights < 0
-        shift = exact_sum(system.upper[mirrored])
-        plain = OneSum(system.upper.tolist(), rows.lower.item(0) + shift, rows.upper.item(0) + shift)
-        return Image(plain, lambda points: np.where(mirrored, system.upper - points, points))
-    part = recognise(system, networks=False)
-    if isinstance(part.shape, Forest):
-        with contextlib.suppress(LimitError):
-            nested = Nested(part.shape)
-            if nested.work > _CHEAP_WORK:
-                with contextlib.suppress(LimitError):
-                    return reordered_graph(system, _SMALL_GRAPH)
-            return Image(nested, part.subtotals.restore_points)
-    return reordered_graph(system, limits.GRAPH_SIZE)
+def _polynomials_work(case: Numbering) -> float | None:
+    plan = case.component.plan if case.size else None
+    return 2 * plan.work + plan.choice_work * case.size if plan else None
 
 
-def count_points(system: System) -> int:
-    """Return the number of points of any system with a finite box."""
+def _by_polynomials(case: Numbering, effort: Effort) -> Space:
+    assert case.component.plan
+    return Image(Nested(case.component.plan, effort), case.component.part.subtotals.restore_points)
+
+
+def _diagram_work(case: Numbering) -> float | None:
+    system = case.component.system
+    return case.component.reordered_work + case.size * len(system) if len(system.rows) else None
+
+
+def _by_diagram(case: Numbering, effort: Effort) -> Space:
+    position = np.argsort(case.component.order)
+    return Image(Paths(case.component.reordered, effort, limits.GRAPH_SIZE), lambda points: points[..., position])
+
+
+NUMBERING = MethodTable[Numbering, Space](
+    "numbering",
+    [
+        Method("closed form", lambda case: closed_form_work(case.component, case.size), _by_closed_form),
+        Method("polynomials", _polynomials_work, _by_polynomials),
+        Method("decision diagram", _diagram_work, _by_diagram, open_ended=True),
+    ],
+)
+
+
+def numbered(component: Component, effort: Effort, size: int) -> Space:
+    """Return the points, ready for ``size`` of them to be unranked. Raises ``NoPoint`` and ``GaveUp``."""
+    return NUMBERING.answer(Numbering(component, max(size, 1)), effort)
+
+
+def unranking_work(component: Component, size: int) -> float:
+    """Guess the work of ``numbered`` and of unranking so many points. Raises ``NoPoint``."""
+    return NUMBERING.least_work(Numbering(component, max(size, 1)))
+
+
+def unordered_blocks(system: System, width: int, size: int, effort: Effort) -> Iterator[Array]:
+    """Return the first ``width`` variables of all points of a finite system, in any order, or raise ``GaveUp``."""
     try:
-        return exact_product(space.count for _, space in independent_spaces(reduce(system).system))
+        reduction = reduce(system)
+        space = NUMBERING.answer(Numbering(Component(reduction.system)), effort)
     except NoPoint:
-        return 0
+        return iter(())
+    frame = Frame.of(reduction, width)
+    return timely(space.blocks(frame, min(size, frame.most_rows), None), effort)
+
+
+def timely(blocks: Iterator[Array], effort: Effort) -> Iterator[Array]:
+    """Raise ``OutOfTime`` in place of the first block that comes after the deadline."""
+    for block in blocks:
+        effort.check()
+        yield block

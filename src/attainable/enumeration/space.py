@@ -1,7 +1,8 @@
 """What every method of enumeration offers."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..basics import limits
 from ..basics.integers import Array, dtype_for, magnitude, pack
 from ..structure.normal_form import Reduction
+from ..structure.system import System
 from .sampling.random_integers import below
 
 
@@ -29,6 +31,15 @@ class Frame:
         largest = magnitude(reduction.offset, reduction.restore(reduction.system.upper))
         return cls(lambda points: reduction.restore(points)[..., :width], width, largest, compact)
 
+    @classmethod
+    def plain(cls, system: System) -> "Frame":
+        """Return the frame that leaves the points of a reduced system as they are."""
+        return cls(lambda points: points, len(system), magnitude(system.upper))
+
+    def after(self, function: Callable[[Array], Array]) -> "Frame":
+        """Return the frame for points that an affine map takes to this frame's."""
+        return replace(self, restore=lambda points: self.restore(function(points)))
+
     @property
     def dtype(self) -> Any:
         return self.narrow if self.compact else dtype_for(self.largest)
@@ -46,16 +57,9 @@ class Frame:
 class Space:
     """The points of a reduced system, numbered from 0 in some order."""
 
-    planned = False  # whether the work is known before it is done
-
-    @property
+    @cached_property
     def count(self) -> int:
         raise NotImplementedError
-
-    @property
-    def work(self) -> int:
-        """What counting costs, in the units of ``series.cost``."""
-        return 0
 
     def unrank(self, ranks: Array) -> Array:
         """Return the points with these numbers, one in each row."""
@@ -64,6 +68,10 @@ class Space:
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         """Return independent, exactly uniform points."""
         return self.unrank(below(self.count, size, rng))
+
+    def blocks(self, frame: Frame, size: int, first: Array | None) -> Iterator[Array]:
+        """Yield the points from ``first`` on, or all of them, in new arrays of at most ``size`` rows."""
+        raise NotImplementedError
 
 
 class RankedSpace(Space):
@@ -77,28 +85,18 @@ class RankedSpace(Space):
         return self.unrank(pack([index]))[0] if index < self.count else None
 
 
-class OrderedSpace(RankedSpace):
-    """A ranked space that can be listed."""
-
-    def blocks(self, frame: Frame, size: int, first: Array | None) -> Iterator[Array]:
-        """Yield the points from ``first`` on, or all of them, in new arrays of at most ``size`` rows."""
-        raise NotImplementedError
-
-
 class Image(Space):
-    """Another space, seen through a one-to-one map."""
+    """Another space, seen through a one-to-one affine map."""
 
     def __init__(self, space: Space, function: Callable[[Array], Array]) -> None:
         self._space, self._function = space, function
-        self.planned = space.planned
 
-    @property
+    @cached_property
     def count(self) -> int:
         return self._space.count
 
-    @property
-    def work(self) -> int:
-        return self._space.work
+    def unrank(self, ranks: Array) -> Array:
+        return self._function(self._space.unrank(ranks))
 
-    def draw(self, size: int, rng: np.random.Generator) -> Array:
-        return self._function(self._space.draw(size, rng))
+    def blocks(self, frame: Frame, size: int, first: Array | None) -> Iterator[Array]:
+        return self._space.blocks(frame.after(self._function), size, None)

@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -19,9 +20,11 @@ from ..structure.normal_form import reduce
 from ..structure.system import System
 from ..tightening.enclosure import finite_system
 from ..tightening.methods import attainable_box
-from .counting.free_variables import Box
+from .counting.methods import count_points
 from .membership import stated_rows
-from .questions import count, listed
+from .questions import listed
+from .ranking.free_variables import Box
+from .refusals import searchable, within_limits
 from .space import Frame
 
 _STRATEGIES = ("specified", "tightened", "incremental")
@@ -40,7 +43,7 @@ class Walk:
 
 
 @progress.shown
-def walk(problem: Problem, strategy: str) -> Walk:
+def walk(problem: Problem, strategy: Literal["specified", "tightened", "incremental"]) -> Walk:
     """Enumerate the ``"specified"`` box, the ``"tightened"`` box, or only feasible points (``"incremental"``).
 
     Each point of a box is tested against the constraints. A box holds only the values that steps and ``values`` allow.
@@ -50,21 +53,26 @@ def walk(problem: Problem, strategy: str) -> Walk:
     >>> [walk(problem, strategy).visited for strategy in ("specified", "tightened", "incremental")]
     [48, 24, 6]
     """
+    return timed_walk(problem, strategy, Effort())
+
+
+def timed_walk(problem: Problem, strategy: str, effort: Effort) -> Walk:
+    """Return what ``walk`` does, or raise ``OutOfTime``."""
     system = system_of(problem)
     if not isinstance(strategy, str) or strategy not in _STRATEGIES:
         raise InputError(f"strategy must be 'specified', 'tightened' or 'incremental', not {inputs.shown(strategy)}")
     tallies: Iterator[tuple[int, int]] = iter(())
-    if strategy == "incremental":
-        tallies = _feasible_tallies(problem)
-    else:
-        with contextlib.suppress(NoPoint):
-            if strategy == "tightened":
-                box = attainable_box(finite_system(problem, Effort()), Effort())
-                system = system.within(box.lower, box.upper)
-            tallies = _box_tallies(problem, system, strategy)
+    with contextlib.suppress(NoPoint):
+        if strategy == "tightened":
+            box = attainable_box(finite_system(problem, effort), effort)
+            system = system.within(box.lower, box.upper)
+        incremental = strategy == "incremental"
+        tallies = _feasible_tallies(problem, effort) if incremental else _box_tallies(problem, system, strategy)
     visited = feasible = 0
     began = time.perf_counter()
+    progress.status(lambda: f"{visited:,} points visited")
     for seen, kept in tallies:
+        effort.check()
         visited, feasible = visited + seen, feasible + kept
     return Walk(strategy, visited, feasible, time.perf_counter() - began)
 
@@ -77,13 +85,14 @@ def _check_size(strategy: str, points: int, values: int, largest: int) -> None:
         )
 
 
-def _feasible_tallies(problem: Problem) -> Iterator[tuple[int, int]]:
-    if points := count(problem):
-        system = finite_system(problem, Effort())
-        _check_size("incremental", points, len(problem), magnitude(system.lower, system.upper))
+def _feasible_tallies(problem: Problem, effort: Effort) -> Iterator[tuple[int, int]]:
+    system = searchable(problem, effort)
+    with within_limits(system, "count", effort):
+        points = count_points(system, effort)
+    _check_size("incremental", points, len(problem), magnitude(system.lower, system.upper))
 
     def tallies() -> Iterator[tuple[int, int]]:
-        for block in listed(problem, 65536, 0, None):
+        for block in listed(problem, 65536, 0, None, effort=effort):
             yield len(block), len(block)
 
     return tallies()

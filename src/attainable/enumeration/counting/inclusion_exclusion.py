@@ -12,7 +12,9 @@ import numpy as np
 
 from ...basics import limits
 from ...basics.integers import Array, dtype_for, runs
-from . import series
+from ...structure.effort import Effort
+from ...structure.planner import Method, MethodTable
+from . import power_series as series
 
 _SPARSE_COST = 6  # a sparse term is multiplied, sorted and merged, where a dense one is only subtracted
 
@@ -49,12 +51,13 @@ class Terms:
         coefficients = np.add.reduceat(coefficients[order], firsts)
         return Terms(exponents[firsts][coefficients != 0], coefficients[coefficients != 0], self.degree)
 
-    def coefficient(self, total: int, order: int) -> int:
+    def coefficient(self, total: int, order: int, effort: Effort) -> int:
         """Return the coefficient of ``z^total`` in the polynomial divided by ``(1 - z)^(order + 1)``."""
         used = self.exponents.searchsorted(total, "right")
         result, binomial, reached = 0, 1, 0
         terms = zip((total - self.exponents[:used]).tolist(), self.coefficients[:used].tolist(), strict=True)
         for rest, coefficient in reversed(list(terms)):
+            effort.check()
             gap, reached = rest - reached, rest
             if 4 * gap < order:
                 binomial = binomial * math.perm(rest + order, gap) // math.perm(rest, gap)
@@ -97,40 +100,64 @@ def weighing_cost(terms: int, total: int, order: int, bits: int) -> int:
 
 
 class Numerator:
-    """The cheapest of three ways to count: expand the numerator term by term or densely, or run a recurrence."""
+    """The ways for variables of these widths to add up to a total, and what each method would cost."""
 
     def __init__(self, widths: Sequence[int], total: int) -> None:
-        self._order, self._total = len(widths) - 1, total
+        self.widths, self.total = widths, total
         self._powers = powers = binding_gaps(widths, total)
-        self._quotient = quotient_powers(widths, total)
-        terms, formed = most_terms(powers, total)
+        self._terms, self._formed = most_terms(powers, total)
         factors = powers.total()
         bits = min(factors, (total // min(powers, default=1)) * factors.bit_length()) + 1
         # The signs cancel, the more so the more different the gaps are.
-        bits = bits // min(len(powers) + (not powers), 2) + 1
-        weighing = weighing_cost(terms, total, self._order, bits)
-        ways = []
-        if terms <= limits.SPARSE_TERMS and series.fits(0, series.footprint(min(formed, 4 * terms), max(64, bits))):
-            ways.append((_SPARSE_COST * series.cost(formed, max(64, bits)) + weighing, self._sparse))
-        if powers and series.fits(0, 2 * series.footprint(total, max(64, 2 * bits))):
-            ways.append((series.limb_cost(factors, total, bits) + weighing, self._dense))
-        if powers:
-            work = series.recurrence_cost(self._quotient, total + 1, series.count_bits(widths, total))
-            ways.append((work, self._recurrent))
-        if not ways or not series.fits(min(work for work, _ in ways)):
-            raise series.too_large()
-        self.work, self.count = min(ways, key=lambda way: way[0])
+        self._bits = bits // min(len(powers) + (not powers), 2) + 1
+        self._weighing = weighing_cost(self._terms, total, len(widths) - 1, self._bits)
 
-    def _sparse(self) -> int:
-        terms = Terms.one(self._total)
+    @classmethod
+    def between(cls, widths: Sequence[int], least: int, most: int) -> "Numerator":
+        """A last variable takes up the difference, and all are measured from the end that leaves less to share."""
+        widths = [min(width, most) for width in widths] + [most - least] * (least < most)
+        return cls(widths, min(most, sum(widths) - most))
+
+    def __str__(self) -> str:
+        return f"{len(self.widths):,} variables, {len(self._powers):,} widths that bind"
+
+    def sparse_work(self) -> int | None:
+        bits = max(64, self._bits)
+        work = _SPARSE_COST * series.cost(self._formed, bits) + self._weighing
+        memory = series.footprint(min(self._formed, 4 * self._terms), bits)
+        return work if self._terms <= limits.SPARSE_TERMS and series.fits(work, memory) else None
+
+    def sparse(self, effort: Effort) -> int:
+        terms = Terms.one(self.total)
         for gap, power in self._powers.most_common():
+            effort.check()
             terms = terms.times(gap, power)
-        return terms.coefficient(self._total, self._order)
+        return terms.coefficient(self.total, len(self.widths) - 1, effort)
 
-    def _dense(self) -> int:
-        dense = series.by_limbs(self._powers.elements(), self._total + 1)
+    def dense_work(self) -> int | None:
+        work = series.limb_cost(self._powers.total(), self.total, self._bits) + self._weighing
+        return work if series.fits(work, 2 * series.footprint(self.total, max(64, 2 * self._bits))) else None
+
+    def dense(self, effort: Effort) -> int:
+        dense = series.by_limbs(self._powers.elements(), self.total + 1, effort)
         exponents = np.flatnonzero(dense)
-        return Terms(exponents, dense[exponents], self._total).coefficient(self._total, self._order)
+        return Terms(exponents, dense[exponents], self.total).coefficient(self.total, len(self.widths) - 1, effort)
 
-    def _recurrent(self) -> int:
-        return deque(series.by_recurrence(self._quotient, self._total + 1), maxlen=1)[0]
+    def recurrence_work(self) -> int | None:
+        bits = series.count_bits(self.widths, self.total)
+        work = series.recurrence_cost(quotient_powers(self.widths, self.total), self.total + 1, bits)
+        return work if series.fits(work) else None
+
+    def recurrence(self, effort: Effort) -> int:
+        powers = quotient_powers(self.widths, self.total)
+        return deque(series.by_recurrence(powers, self.total + 1, effort), maxlen=1)[0]
+
+
+ONE_SUM = MethodTable[Numerator, int](
+    "count of one sum",
+    [
+        Method("sparse numerator", Numerator.sparse_work, Numerator.sparse),
+        Method("dense numerator", Numerator.dense_work, Numerator.dense),
+        Method("recurrence", Numerator.recurrence_work, Numerator.recurrence),
+    ],
+)

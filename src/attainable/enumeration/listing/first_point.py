@@ -13,12 +13,12 @@ from ...tightening.nested import Upward
 from ...tightening.propagation import propagate
 
 
-def first_point(system: System) -> Array | None:
+def first_point(system: System, effort: Effort) -> Array | None:
     """Return the first point of a finite system, if there is one."""
     try:
         reduction = reduce(system)
         forest = as_forest(reduction.system)
-        point = _greedy(forest) if forest and forest.plain else _searched(reduction.system)
+        point = _greedy(forest) if forest and forest.plain else _searched(reduction.system, effort)
     except NoPoint:
         return None
     return None if point is None else pack(reduction.restore(point))
@@ -55,18 +55,18 @@ def _greedy(forest: Forest) -> Array:
     return pack(point)
 
 
-def _searched(system: System) -> Array | None:
+def _searched(system: System, effort: Effort) -> Array | None:
     """Find the first point by asking only whether narrower boxes have a point.
 
     Invariant: the first point lies in ``system``, and so does ``point``. Ever longer runs of variables are tried at
     their lower bounds, and where a single one fails its bound is raised by bisection.
     """
-    if not (found := _feasible(system)):
+    if not (found := _feasible(system, effort)):
         return None
     (system, point), stride = found, 1
     while len(above := np.flatnonzero(point != system.lower)):
         level = int(above[0])
-        if found := _feasible(system.with_prefix(system.lower[: level + stride])):
+        if found := _feasible(system.with_prefix(system.lower[: level + stride]), effort):
             (system, point), stride = found, 2 * stride
         elif stride > 1:
             stride //= 2
@@ -74,7 +74,7 @@ def _searched(system: System) -> Array | None:
             system, low = system.with_prefix(point[:level]), system.lower.item(level) + 1
             while low < point.item(level):
                 middle = (low + point.item(level) - 1) // 2
-                if found := _feasible(system.restricted(level, low, middle)):
+                if found := _feasible(system.restricted(level, low, middle), effort):
                     point = found[1]
                 else:
                     low = middle + 1
@@ -82,10 +82,11 @@ def _searched(system: System) -> Array | None:
     return point
 
 
-def _feasible(system: System) -> tuple[System, Array] | None:
+def _feasible(system: System, effort: Effort) -> tuple[System, Array] | None:
     """Return the system with a narrower box and one of its points, if it has any."""
+    effort.check()
     try:
         system = propagate(system.snapped())
-        return system, pack(find_point(system, Effort()))
+        return system, pack(find_point(system, effort))
     except NoPoint:
         return None

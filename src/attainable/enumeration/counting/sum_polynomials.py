@@ -12,10 +12,11 @@ import numpy as np
 from ...basics import integer_sets
 from ...basics.errors import NoPoint
 from ...basics.integer_sets import Domain
-from ...basics.integers import Array, offsets
+from ...basics.integers import Array, exact_product, offsets
+from ...structure.effort import Effort
 from ...structure.forest import Forest
-from . import series
-from .suffixes import Peeling
+from ..ranking.suffixes import Peeling
+from . import power_series as series
 
 _NODE_COST = 500
 
@@ -36,10 +37,10 @@ class _Node:
     def length(self) -> int:
         return self.most - self.least + 1
 
-    def compute(self) -> None:
+    def compute(self, effort: Effort) -> None:
         raise NotImplementedError
 
-    def choose(self, sums: Array, ranks: Array, columns: Array) -> Iterator[_Choice]:
+    def choose(self, sums: Array, ranks: Array, columns: Array, effort: Effort) -> Iterator[_Choice]:
         """Write the node's own variables, and pass the rest on. Sums are counted from ``least``."""
         raise NotImplementedError
 
@@ -54,11 +55,11 @@ class _Gapped(_Node):
         self.least, self.most = integer_sets.ends(amounts)
         self.bits = amounts.size.bit_length()
 
-    def compute(self) -> None:
+    def compute(self, effort: Effort) -> None:
         self.counts = np.zeros(self.length, dtype=np.int64)
         self.counts[(integer_sets.to_array(self._amounts) - self.least).astype(np.int64)] = 1
 
-    def choose(self, sums: Array, ranks: Array, columns: Array) -> Iterator[_Choice]:
+    def choose(self, sums: Array, ranks: Array, columns: Array, effort: Effort) -> Iterator[_Choice]:
         columns[self._variable] = (sums.astype(columns.dtype) + self.least) // self._weight
         return iter(())
 
@@ -70,15 +71,16 @@ class _Product(_Node):
         self.bits = left.bits + right.bits
         self.additions = series.product_cost(left.length, right.length, left.bits, right.bits)
 
-    def compute(self) -> None:
+    def compute(self, effort: Effort) -> None:
         left, right = self.children
-        self.counts = series.product(left.counts, right.counts, self.length, self.bits)
+        self.counts = series.product(left.counts, right.counts, self.length, self.bits, effort)
 
-    def choose(self, sums: Array, ranks: Array, columns: Array) -> Iterator[_Choice]:
+    def choose(self, sums: Array, ranks: Array, columns: Array, effort: Effort) -> Iterator[_Choice]:
         left, right = (child.counts.astype(self.counts.dtype) for child in self.children)
         shares, ranks = np.empty_like(sums), ranks.astype(self.counts.dtype)
         order = sums.argsort()
         for alike in np.split(order, np.flatnonzero(np.diff(sums[order])) + 1):
+            effort.check()
             total = sums.item(alike[0])
             low, high = max(0, total - len(right) + 1), min(total, len(left) - 1)
             before = offsets(left[low : high + 1] * right[total - high : total - low + 1][::-1])
@@ -104,16 +106,17 @@ class _Sum(_Node):
         self.bits = bits + series.count_bits((width for _, _, width in own), self.span - 1)
         self.additions = series.cost(2 * len(own) * self.span, self.bits) + _NODE_COST * len(own)
 
-    def compute(self) -> None:
+    def compute(self, effort: Effort) -> None:
         below = self.children[0].counts[: self.span] if self.children else np.ones(1, dtype=np.int64)
         variables = sorted(((weight, width) for _, weight, width in self._own), key=math.prod)
-        self._uncut = series.with_variables(below.astype(series.dtype_of(self.bits)), variables, self.span)
+        self._uncut = series.with_variables(below.astype(series.dtype_of(self.bits)), variables, self.span, effort)
         self.counts = self._uncut[self.least - self._base :]
 
-    def choose(self, sums: Array, ranks: Array, columns: Array) -> Iterator[_Choice]:
+    def choose(self, sums: Array, ranks: Array, columns: Array, effort: Effort) -> Iterator[_Choice]:
         sums, ranks = sums + (self.least - self._base), ranks.astype(self.counts.dtype)
         peeling = Peeling(self._uncut)
         for variable, weight, width in self._own:
+            effort.check()
             values, ranks = peeling.without(weight, width, int(sums.max())).choose(sums, ranks)
             columns[variable] = values
             sums = sums - weight * values
@@ -128,7 +131,7 @@ class Plan:
 
     def __init__(self, forest: Forest, sign: int) -> None:
         system, none = forest.system, len(forest.parent)
-        self.mirrored = sign * forest.weights < 0
+        self.forest, self.mirrored = forest, sign * forest.weights < 0
         self.nodes: list[_Node] = []
         self.roots: list[_Node] = []
         self.sums: dict[int, _Node] = {}
@@ -159,13 +162,19 @@ class Plan:
             below[parents[row]].append(self._added(node))
             spans += series.footprint(node.span, node.bits)
         self.work = sum(_NODE_COST + node.additions for node in self.nodes)
+        self.choice_work = sum(2 if node.bits <= 62 else 15 for node in self.nodes) + 5 * len(system)
         self.memory = 2 * spans + sum(series.footprint(node.length, node.bits) for node in self.nodes)
 
-    def compute(self) -> None:
+    def compute(self, effort: Effort) -> None:
         for node in self.nodes:
-            node.compute()
+            effort.check()
+            node.compute(effort)
         if not all(root.counts.any() for root in self.roots):
             raise NoPoint
+
+    def count(self, effort: Effort) -> int:
+        self.compute(effort)
+        return exact_product(sum(root.counts.tolist()) for root in self.roots)
 
     def _added(self, node: _Node) -> _Node:
         self.nodes.append(node)
@@ -184,10 +193,7 @@ class Plan:
         return heap[0][2] if heap else None
 
 
-def cheaper_plan(forest: Forest) -> Plan:
-    """Measure the variables from whichever end makes the polynomials shorter. Raises ``NoPoint`` and ``LimitError``."""
-    plans = [Plan(forest, sign) for sign in (1, -1)]
-    plan = min(plans, key=lambda plan: (not series.fits(0, plan.memory), plan.work))
-    if not series.fits(plan.work, plan.memory):
-        raise series.too_large()
-    return plan
+def cheaper_plan(forest: Forest) -> Plan | None:
+    """Measure the variables from the end that makes the polynomials shorter, if they fit. Raises ``NoPoint``."""
+    plans = (Plan(forest, sign) for sign in (1, -1))
+    return min((plan for plan in plans if series.fits(plan.work, plan.memory)), key=lambda p: p.work, default=None)

@@ -11,11 +11,11 @@ from ...basics.integer_sets import Domain
 from ...basics.integers import Array, dtype_for, exact_product, magnitude, offsets, pack
 from ...structure.system import System
 from ..sampling.random_integers import below
-from ..space import Frame, OrderedSpace
+from ..space import Frame, RankedSpace
 from .plain_sum import OneSum
 
 
-class Box(OrderedSpace):
+class Box(RankedSpace):
     """A reduced system without rows. A point's rank has the places of its values as digits."""
 
     def __init__(self, system: System) -> None:

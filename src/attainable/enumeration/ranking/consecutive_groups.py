@@ -1,19 +1,20 @@
-"""Lexicographic ranks for nested sums whose members are consecutive, where the graph would be too large.
+"""Lexicographic ranks for nested sums whose members are consecutive, where the diagram would be too large.
 
 The variables are met in order. For each open row, a series tells in how many ways a point can be finished, by the room
 that is left below the row's greatest sum. Only the rows around the current variable need one.
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from ...basics import integer_sets
-from ...basics.integers import Array, exact_product, offsets, pack
+from ...basics.integers import Array, offsets, pack
+from ...structure.effort import Effort
 from ...structure.forest import Forest
-from ..counting import series
-from ..counting.polynomials import cheaper_plan
+from ..component import Component
+from ..counting import power_series as series
+from ..counting.sum_polynomials import Plan
 from ..space import RankedSpace
 
 _ITEM_COST = 500
@@ -22,49 +23,57 @@ _Item = tuple[int, int | None]  # a first variable, with the row that it begins 
 _Chooser = Callable[[int, Array, Array], int]
 
 
-def is_consecutive(forest: Forest) -> bool:
+def consecutive_work(case: Component) -> float | None:
+    """Return the work of one rank, if each row's members are consecutive and the series are within the limits."""
+    rows = case.system.rows
+    spans = rows.fold(rows.columns, np.maximum) - rows.fold(rows.columns, np.minimum) + 1
+    if (spans != rows.sizes).any() or not (plan := case.plan) or plan.forest.system is not case.system:
+        return None
+    forest, items = plan.forest, _items(plan.forest)
+    bits = _count_bits(plan) // 2 + 32  # the ways to finish shrink from all the bits to none
+    work, memory, none = plan.work, [0] * len(items), len(items) - 1
+    for row in [none, *forest.order]:
+        length = 1 + (sum(root.most for root in plan.roots) if row == none else plan.sums[row].most)
+        for variable, below in items[row]:
+            if below is not None:
+                work += series.product_cost(length, plan.sums[below].length, bits, plan.sums[below].bits)
+            elif variable in case.system.values:
+                reach = abs(forest.weights.item(variable)) * case.system.upper.item(variable)
+                work += series.product_cost(length, min(length, reach + 1), bits, 1)
+            else:
+                work += series.cost(2 * length, bits)
+        above = 0 if row == none else memory[forest.parent.item(row)]
+        work, memory[row] = (
+            work + _ITEM_COST * len(items[row]),
+            above + series.footprint(length * len(items[row]), bits),
+        )
+    return work if series.fits(work, plan.memory + max(memory)) else None
+
+
+def _items(forest: Forest) -> list[list[_Item]]:
+    """Return what lies directly below each row, and lastly below none, in order."""
     rows = forest.system.rows
-    return bool((rows.fold(rows.columns, np.maximum) - rows.fold(rows.columns, np.minimum) + 1 == rows.sizes).all())
+    items: list[list[_Item]] = [[] for _ in range(len(rows) + 1)]
+    for variable, row in enumerate(forest.home.tolist()):
+        items[row].append((variable, None))
+    for row, first in enumerate(rows.fold(rows.columns, np.minimum).tolist()):
+        items[forest.parent.item(row)].append((first, row))
+    return list(map(sorted, items))
+
+
+def _count_bits(plan: Plan) -> int:
+    return max(64, sum(root.bits for root in plan.roots))
 
 
 class Consecutive(RankedSpace):
-    """A reduced forest for which ``is_consecutive`` holds. Raises ``NoPoint`` and ``LimitError``."""
+    """A case that ``consecutive_work`` accepts. Raises ``NoPoint``."""
 
-    def __init__(self, forest: Forest) -> None:
-        self._system, self._plan = forest.system, cheaper_plan(forest)
-        self._weights = np.abs(forest.weights).tolist()
-        rows, none = forest.system.rows, len(forest.parent)
-        self._items: list[list[_Item]] = [[] for _ in range(none + 1)]
-        for variable, row in enumerate(forest.home.tolist()):
-            self._items[row].append((variable, None))
-        for row, first in enumerate(rows.fold(rows.columns, np.minimum).tolist()):
-            self._items[forest.parent.item(row)].append((first, row))
-        self._room = sum(root.most for root in self._plan.roots)
-        self._bits = bits = max(64, sum(root.bits for root in self._plan.roots))
-        work, memory = self._plan.work, [0] * (none + 1)
-        for row in [none, *forest.order]:
-            self._items[row].sort()
-            length = 1 + (self._room if row == none else self._plan.sums[row].most)
-            for variable, below in self._items[row]:
-                work += _ITEM_COST + self._cost(variable, below, length)
-            above = 0 if row == none else memory[forest.parent.item(row)]
-            memory[row] = above + series.footprint(length * len(self._items[row]), bits // 2 + 32)
-        if not series.fits(work, self._plan.memory + max(memory)):
-            raise series.too_large()
-        self._plan.compute()
-
-    def _cost(self, variable: int, row: int | None, length: int) -> int:
-        bits = self._bits // 2 + 32  # the ways to finish shrink from all the bits to none
-        if row is not None:
-            return series.product_cost(length, self._plan.sums[row].length, bits, self._plan.sums[row].bits)
-        if variable in self._system.values:
-            reach = self._weights[variable] * self._system.upper.item(variable)
-            return series.product_cost(length, min(length, reach + 1), bits, 1)
-        return series.cost(2 * length, bits)
-
-    @cached_property
-    def count(self) -> int:
-        return exact_product(sum(root.counts.tolist()) for root in self._plan.roots)
+    def __init__(self, case: Component, effort: Effort) -> None:
+        assert case.plan
+        self._system, self._plan, self._effort = case.system, case.plan, effort
+        self._weights, self._items = np.abs(case.plan.forest.weights).tolist(), _items(case.plan.forest)
+        self._room, self._bits = sum(root.most for root in case.plan.roots), _count_bits(case.plan)
+        self.count = case.plan.count(effort)
 
     def rank(self, point: Array) -> int:
         before = 0
@@ -120,14 +129,14 @@ class Consecutive(RankedSpace):
     def _times(self, ways: Array, variable: int, row: int | None) -> Array:
         if row is not None:
             node = self._plan.sums[row]
-            product = series.product(ways, node.counts, len(ways), self._bits)
+            product = series.product(ways, node.counts, len(ways), self._bits, self._effort)
             return np.concatenate([np.zeros(node.least, dtype=object), product])
         if variable not in self._system.values:
             return series.with_variables(
-                ways, [(self._weights[variable], self._system.upper.item(variable))], len(ways)
+                ways, [(self._weights[variable], self._system.upper.item(variable))], len(ways), self._effort
             )
         _, amounts = self._choices(variable, len(ways) - 1)
-        return series.product(ways, np.bincount(amounts, minlength=1), len(ways), self._bits)
+        return series.product(ways, np.bincount(amounts, minlength=1), len(ways), self._bits, self._effort)
 
     def _choices(self, variable: int, room: int) -> tuple[Array, Array]:
         """Return the values that fit in the room, and what each takes of it."""

@@ -1,32 +1,39 @@
 """The points of one plain sum."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from ...basics import limits
+from ...basics.errors import GaveUp
 from ...basics.integers import Array, dtype_for, pack
+from ...structure.effort import Effort
+from ..counting.inclusion_exclusion import ONE_SUM, Numerator
 from ..listing.tree_blocks import Ramp, Table, list_tree, table_cut
-from ..space import Frame, OrderedSpace
-from .inclusion_exclusion import Numerator
-from .suffixes import Suffixes
+from ..space import Frame, RankedSpace
+from .suffixes import SUFFIXES, Suffixes
 
 _FREED = (0, 1, 4, 16, 64)  # how many of the leading zeros each attempt lets move
 
 
-class OneSum(OrderedSpace):
+def ranking_work(numerator: Numerator, size: int) -> float:
+    """Return the work of counting a sum and of unranking so many of its points. It is infinite past the limits."""
+    return ONE_SUM.least_work(numerator) + SUFFIXES.least_work(Suffixes(numerator, size))
+
+
+class OneSum(RankedSpace):
     """``least <= sum(y) <= most`` for ``0 <= y <= widths``, which must have a point.
 
     A range of totals becomes one total by a last, hidden variable that takes up the difference. The space is its own
     tree: a node is what remains of the total, less the least that can remain on its level.
     """
 
-    planned = True
-
-    def __init__(self, widths: Sequence[int], least: int, most: int) -> None:
+    def __init__(self, widths: Sequence[int], least: int, most: int, effort: Effort | None = None) -> None:
         self._shown, self._total = len(widths), most
+        self._effort = Effort(effort.left if effort else None)  # the planner has paid for the work
         self._widths = [min(width, most) for width in widths] + [most - least] * (least < most)
         self.depth = len(self._widths)
         before = [0, *itertools.accumulate(self._widths)]
@@ -41,13 +48,17 @@ class OneSum(OrderedSpace):
     def _numerator(self) -> Numerator:
         return Numerator(self._widths, self._smaller)
 
-    @property
-    def work(self) -> int:
-        return self._numerator.work
-
     @cached_property
     def count(self) -> int:
-        return self._numerator.count()
+        self._require(0)
+        return ONE_SUM.answer(self._numerator, self._effort)
+
+    def _require(self, size: int) -> None:
+        if (ranking_work(self._numerator, size) if size else ONE_SUM.least_work(self._numerator)) == math.inf:
+            raise GaveUp(
+                f"the series that counts the points takes more than {limits.SERIES_WORK:,} additions "
+                f"or {limits.SERIES_BYTES:,} bytes"
+            )
 
     def point(self, index: int) -> Array | None:
         """The first points all begin with the same zeros, and counting what follows those is far less work."""
@@ -55,29 +66,23 @@ class OneSum(OrderedSpace):
         for freed in _FREED:
             if 2 * freed < zeros and index < (tail := self._after(zeros - freed)).count:
                 return pack([0] * (zeros - freed) + tail.unrank(pack([index]))[0].tolist())
-        self._suffixes(1)  # a refusal must not wait for the count
+        self._require(1)  # a refusal must not wait for the count
         return super().point(index)
-
-    def draw(self, size: int, rng: np.random.Generator) -> Array:
-        self._suffixes(size)
-        return super().draw(size, rng)
 
     def _after(self, zeros: int) -> "OneSum":
         """Return the ways to go on after so many zeros."""
         hidden = sum(self._widths[self._shown :])
-        return OneSum(self._widths[zeros : self._shown], self._total - hidden, self._total)
-
-    def _suffixes(self, size: int) -> Suffixes:
-        return Suffixes(self._widths, self._smaller, size)
+        return OneSum(self._widths[zeros : self._shown], self._total - hidden, self._total, self._effort)
 
     def unrank(self, ranks: Array) -> Array:
-        suffixes = self._suffixes(len(ranks))
+        dtype, along = SUFFIXES.answer(Suffixes(self._numerator, len(ranks)), self._effort)
         if mirrored := self._slack < self._total:
             ranks = self.count - 1 - ranks.astype(dtype_for(self.count))
-        ranks = ranks.astype(suffixes.dtype)
+        ranks = ranks.astype(dtype)
         columns = np.empty((self.depth, len(ranks)), dtype=self._dtype)
         left = np.full(len(ranks), self._smaller, dtype=dtype_for(self._smaller))
-        for level, suffix in enumerate(suffixes.along(left)):
+        for level, suffix in enumerate(along(left, self._effort)):
+            self._effort.check()
             values, ranks = suffix.choose(left, ranks)
             columns[level] = values
             left -= values
@@ -91,15 +96,16 @@ class OneSum(OrderedSpace):
         if mirrored := self._slack < self._total:
             values = [width - value for width, value in zip(self._widths, values, strict=True)]
         left = np.full(1, self._smaller, dtype=dtype_for(self._smaller))
-        before = 0
-        for value, suffix in zip(values, self._suffixes(1).along(left), strict=False):
+        self._require(1)
+        before, (_, along) = 0, SUFFIXES.answer(Suffixes(self._numerator, 1), self._effort)
+        for value, suffix in zip(values, along(left, self._effort), strict=False):
+            self._effort.check()
             before += suffix.at(left).item() - suffix.at(left - value).item()
             left -= value
         return self.count - 1 - before if mirrored else before
 
     def blocks(self, frame: Frame, size: int, first: Array | None) -> Iterator[Array]:
-        restore = frame.restore
-        frame = replace(frame, restore=lambda points: restore(points[..., : self._shown]))
+        frame = frame.after(lambda points: points[..., : self._shown])
         cut, sizes = table_cut(self, frame)
         tails = Ramp(self, frame, size) if cut > self.depth - 2 >= 0 else Table(self, frame, cut, sizes)
         return list_tree(self, tails, frame, size, None if first is None else self._completed(first))

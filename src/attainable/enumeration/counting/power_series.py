@@ -10,12 +10,14 @@ import numpy as np
 
 from ...basics import limits
 from ...basics.display import digits
-from ...basics.errors import LimitError
+from ...basics.errors import OutOfTime
 from ...basics.integers import Array, magnitude, offsets
+from ...structure.effort import WORK_PER_SECOND, Effort
 
 _WORD = 62
 _LIMB = 32
 _STEP_COST = 100  # the calls into numpy that one turn of a Python loop makes
+_OVERRUN = 0.2  # the seconds by which a product, which cannot be interrupted, may be expected to pass the deadline
 _EXACT = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX, traps=[decimal.Inexact])
 
 
@@ -36,13 +38,6 @@ def fits(work: int, memory: int = 0) -> bool:
     return work <= limits.SERIES_WORK and memory <= limits.SERIES_BYTES
 
 
-def too_large() -> LimitError:
-    return LimitError(
-        f"the series that counts the points takes more than {limits.SERIES_WORK:,} additions "
-        f"or {limits.SERIES_BYTES:,} bytes"
-    )
-
-
 def count_bits(widths: Iterable[int], degree: int) -> int:
     """Return a bound on the bits in the number of points of a box whose sum is at most ``degree``."""
     logs = [math.log2(width + 1) for width in widths]
@@ -59,6 +54,11 @@ def times(series: Array, gap: int) -> Array:
     return np.concatenate([series[:gap], series[gap:] - series[:-gap]])
 
 
+def without(series: Array, weight: int, width: int) -> Array:
+    """Undo ``with_variables`` for one variable."""
+    return times(over(series, weight * (width + 1)), weight)
+
+
 def over(series: Array, gap: int) -> Array:
     """Return ``series / (1 - z^gap)``."""
     if gap >= len(series):
@@ -72,9 +72,10 @@ def resized(series: Array, length: int) -> Array:
     return np.concatenate([series, np.zeros(length - len(series), dtype=series.dtype)])
 
 
-def with_variables(series: Array, variables: Iterable[tuple[int, int]], length: int) -> Array:
+def with_variables(series: Array, variables: Iterable[tuple[int, int]], length: int, effort: Effort) -> Array:
     """Multiply by ``1 + z^weight + ... + z^(weight * width)`` for each ``(weight, width)``."""
     for weight, width in variables:
+        effort.check()
         series = resized(series, min(length, len(series) + weight * width))
         series = over(times(series, weight * (width + 1)), weight)
     return series
@@ -86,7 +87,7 @@ def recurrence_cost(powers: Mapping[int, int], length: int, bits: int) -> int:
     return length * _STEP_COST + cost(3 * length * len(powers), max(bits, _WORD + 1))
 
 
-def by_recurrence(powers: Mapping[int, int], length: int) -> Iterator[int]:
+def by_recurrence(powers: Mapping[int, int], length: int, effort: Effort) -> Iterator[int]:
     """Yield the coefficients of the product of ``(1 - z^gap)^power``, at a cost that does not depend on the powers.
 
     The logarithmic derivative gives ``k * f[k] = -sum(gap * power * (f[k - gap] + f[k - 2 * gap] + ...))``. Each gap
@@ -100,6 +101,8 @@ def by_recurrence(powers: Mapping[int, int], length: int) -> Iterator[int]:
     latest = np.ones(1, dtype=object)
     yield 1
     for k in range(1, length):
+        if not k % 256:
+            effort.check()
         slots = starts + k % gaps
         sums = rings[slots]
         latest[0] = factors.dot(sums) // k
@@ -107,7 +110,7 @@ def by_recurrence(powers: Mapping[int, int], length: int) -> Iterator[int]:
         yield latest[0]
 
 
-def by_limbs(gaps: Iterable[int], length: int) -> Array:
+def by_limbs(gaps: Iterable[int], length: int, effort: Effort) -> Array:
     """Return the product of ``1 - z^gap`` over the gaps.
 
     Row j holds the j-th limb of every coefficient, so numpy subtracts them all at once. A factor at most doubles a
@@ -122,6 +125,7 @@ def by_limbs(gaps: Iterable[int], length: int) -> Array:
         for row in limbs[:-1]:
             source, target = row, row.copy()
             for gap in batch:
+                effort.check()
                 target[:gap] = source[:gap]
                 np.subtract(source[gap:], source[:-gap], out=target[gap:])
                 source, target = target, source
@@ -153,11 +157,13 @@ def _product_costs(left: int, right: int, left_bits: int, right_bits: int) -> tu
     return direct, (left + right) * (12 + bits + bits * bits // 4000)
 
 
-def product(left: Array, right: Array, length: int, bits: int) -> Array:
+def product(left: Array, right: Array, length: int, bits: int, effort: Effort) -> Array:
     """Multiply two series that have no negative coefficient, where the result has at most ``bits`` bits."""
     left, right = left[:length].astype(dtype_of(bits)), right[:length].astype(dtype_of(bits))
     short = min(magnitude(left), magnitude(right)).bit_length()
     direct, by_packing = _product_costs(len(left), len(right), short, bits - short)
+    if min(direct, by_packing) / WORK_PER_SECOND > effort.left + _OVERRUN:
+        raise OutOfTime
     if direct <= by_packing:
         return np.convolve(left, right)[:length]
     # Kronecker substitution, in base ten because Decimal multiplies long numbers in nearly linear time.

@@ -1,14 +1,13 @@
 """The points of two variables that an equation ties together. They are evenly spaced, however wide the variables."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from ...basics.errors import NoPoint
 from ...basics.integers import Array, ceil_div, pack
 from ...structure.system import System
-from ..space import Frame, OrderedSpace
+from ..space import Frame, RankedSpace
 from .plain_sum import OneSum
 
 
@@ -17,7 +16,7 @@ def is_line(system: System) -> bool:
     return len(system) == 2 and not system.values and bool(((rows.lower == rows.upper) & (rows.sizes == 2)).any())
 
 
-class Line(OrderedSpace):
+class Line(RankedSpace):
     """A reduced system for which ``is_line`` holds. Raises ``NoPoint``."""
 
     def __init__(self, system: System) -> None:
@@ -38,13 +37,9 @@ class Line(OrderedSpace):
                 raise NoPoint
         if first > last:
             raise NoPoint
-        self._last = last - first
+        self.count = last - first + 1
         self._origin = np.array([origin[i] + first * step[i] for i in range(2)], dtype=system.upper.dtype)
         self._step = np.array(step, dtype=system.upper.dtype)
-
-    @property
-    def count(self) -> int:
-        return int(self._last + 1)
 
     def unrank(self, ranks: Array) -> Array:
         return np.asarray(self._origin + ranks[:, None] * self._step)
@@ -53,6 +48,6 @@ class Line(OrderedSpace):
         return int((point.item(0) - self._origin.item(0)) // self._step.item(0))
 
     def blocks(self, frame: Frame, size: int, first: Array | None) -> Iterator[Array]:
-        along = replace(frame, restore=lambda ranks: frame.restore(self.unrank(ranks[:, 0])))
+        along = frame.after(lambda ranks: self.unrank(ranks[:, 0]))
         start = None if first is None else pack([self.rank(first)])
-        return OneSum([self._last], 0, self._last).blocks(along, size, start)
+        return OneSum([self.count - 1], 0, self.count - 1).blocks(along, size, start)

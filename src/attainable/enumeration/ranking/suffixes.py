@@ -2,14 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from ...basics import limits
 from ...basics.integers import Array
-from . import series
-from .inclusion_exclusion import Terms, binding_gaps, most_terms, quotient_powers, weighing_cost
+from ...structure.effort import Effort
+from ...structure.planner import Method, MethodTable
+from ..counting import power_series as series
+from ..counting.inclusion_exclusion import Numerator, Terms, binding_gaps, most_terms, quotient_powers, weighing_cost
 
 _POLYNOMIAL_ORDER = 40  # up to here the pieces of a sparse count are worth writing out as polynomials
 
@@ -66,20 +69,22 @@ class Peeling:
 
 
 class SparseSuffix(Suffix):
-    def __init__(self, terms: Terms, order: int, width: int) -> None:
-        self._terms, self._order, self.width = terms, order, width
+    def __init__(self, terms: Terms, order: int, width: int, effort: Effort) -> None:
+        self._terms, self._order, self.width, self._effort = terms, order, width, effort
 
     def at(self, left: Array) -> Array:
-        return np.array([self._terms.coefficient(total, self._order) for total in left.tolist()], dtype=object)
+        return np.array([self._terms.coefficient(k, self._order, self._effort) for k in left.tolist()], dtype=object)
 
 
 class PolynomialSuffix(Suffix):
     """Between two exponents of the numerator the count is one polynomial in what is left."""
 
-    def __init__(self, terms: Terms, order: int, width: int) -> None:
+    def __init__(self, terms: Terms, order: int, width: int, effort: Effort) -> None:
+        self._effort = effort
         self.width, self._exponents, self._divisor = width, terms.exponents, math.factorial(order)
         powers = [terms.coefficients]
         for k in range(1, order + 1):
+            effort.check()
             constant = k - terms.exponents.astype(object)
             powers = [high + low * constant for high, low in zip([*powers, 0], [0, *powers], strict=True)]
         self._powers = [coefficients.cumsum() for coefficients in powers]
@@ -88,45 +93,40 @@ class PolynomialSuffix(Suffix):
         piece = self._exponents.searchsorted(left, "right") - 1
         left, result = left.astype(object), self._powers[0][piece]
         for coefficients in self._powers[1:]:
+            self._effort.check()
             result = result * left + coefficients[piece]
         return np.asarray(result // self._divisor)
 
 
 class Suffixes:
-    """The suffixes of one plain sum, for a batch of ``size`` points, by the cheapest of three ways.
+    """The suffixes of one plain sum, for a batch of ``size`` points.
 
-    ``along(left)`` yields the suffix after each variable but the last. The caller keeps ``left`` up to date.
+    Each method yields the suffix after each variable but the last. The caller keeps ``left`` up to date.
     """
 
-    def __init__(self, widths: Sequence[int], total: int, size: int) -> None:
-        self._widths, self._total = widths, total
-        self._bits = series.count_bits(widths, total)
-        self._polynomial = len(widths) <= _POLYNOMIAL_ORDER
+    def __init__(self, numerator: Numerator, size: int) -> None:
+        self._widths, self._total, self._size = numerator.widths, numerator.total, size
+        self._bits = series.count_bits(self._widths, self._total)
+        self._polynomial = len(self._widths) <= _POLYNOMIAL_ORDER
         self._stretch = 1
-        ways = [
-            (self._peeling_cost(), self._from_series),
-            (self._stretches_cost(size), self._from_stretches),
-            (self._sparse_cost(size), self._from_numerators),
-        ]
-        affordable = [(work, way) for work, way in ways if work is not None]
-        if not affordable:
-            raise series.too_large()
-        self.along = min(affordable, key=lambda way: way[0])[1]
-        self.dtype = series.dtype_of(self._bits) if self.along == self._from_series else object
+        self.dtype = series.dtype_of(self._bits)
 
-    def _peeling_cost(self) -> int | None:
+    def __str__(self) -> str:
+        return f"{len(self._widths):,} variables, {self._size:,} points"
+
+    def peeling_work(self) -> int | None:
         additions, bits = len(self._widths) * self._total, self._bits
         work = series.cost(2 * additions, (bits + 63) // 2)
         return work if series.fits(work, 3 * series.footprint(self._total, bits)) else None
 
-    def _stretches_cost(self, size: int) -> int | None:
+    def stretches_work(self) -> int | None:
         """Longer stretches need fewer recurrences and longer tables; choose the length that balances the two."""
         n, bits = len(self._widths), max(64, self._bits // 2)
         width = sum(self._widths) // n + 1
         recurrence = series.recurrence_cost(quotient_powers(self._widths, self._total), self._total // 2, bits)
         if not series.fits(recurrence):
             return None
-        spread = (size > 1) * math.isqrt(n) * width
+        spread = (self._size > 1) * math.isqrt(n) * width
         self._stretch = min(n, math.isqrt(recurrence // series.cost(2 * width, bits)) + 1)
         while self._stretch > 1 and not series.fits(0, 4 * series.footprint(self._stretch**2 * width, 2 * bits)):
             self._stretch //= 2
@@ -134,7 +134,7 @@ class Suffixes:
         work = (n // self._stretch + 1) * recurrence + series.cost(2 * n * length, bits)
         return work if series.fits(work, series.footprint(self._stretch * length, 2 * bits)) else None
 
-    def _sparse_cost(self, size: int) -> int | None:
+    def sparse_work(self) -> int | None:
         n, total = len(self._widths), self._total
         terms, _ = most_terms(binding_gaps(self._widths, total), total)
         # A numerator's terms about double with each variable, unless they fill their range.
@@ -145,33 +145,46 @@ class Suffixes:
         else:
             work, each = stored * 10, steps * n * weighing_cost(terms, total, n, n) // 3
         memory = series.footprint(terms * n * 2 * self._polynomial + stored, max(64, self._bits))
-        return work + size * each if terms <= limits.SPARSE_TERMS and series.fits(work + each, memory) else None
+        return work + self._size * each if terms <= limits.SPARSE_TERMS and series.fits(work + each, memory) else None
 
-    def _from_series(self, left: Array) -> Iterator[Suffix]:
+    def from_series(self, left: Array, effort: Effort) -> Iterator[Suffix]:
         variables = ((1, width) for width in sorted(self._widths))
-        peeling = Peeling(series.with_variables(np.ones(1, dtype=self.dtype), variables, self._total + 1))
+        peeling = Peeling(series.with_variables(np.ones(1, dtype=self.dtype), variables, self._total + 1, effort))
         for width in self._widths[:-1]:
             yield peeling.without(1, width, int(left.max()))
 
-    def _from_stretches(self, left: Array) -> Iterator[Suffix]:
+    def from_stretches(self, left: Array, effort: Effort) -> Iterator[Suffix]:
         """A stretch of variables takes at most its widths, so it needs only that window of the series after it."""
         for start in range(0, len(self._widths) - 1, self._stretch):
             stop = min(start + self._stretch, len(self._widths) - 1)
             first, last = max(0, int(left.min()) - sum(self._widths[start:stop])), int(left.max())
-            later = series.by_recurrence(quotient_powers(self._widths[stop:], last), last + 1)
+            later = series.by_recurrence(quotient_powers(self._widths[stop:], last), last + 1, effort)
             counts, suffixes = np.fromiter(itertools.islice(later, first, None), object), []
             for width in reversed(self._widths[start:stop]):
+                effort.check()
                 table = counts.cumsum()
                 suffixes.append(DenseSuffix(table, 1, width, first))
                 counts = series.times(table, width + 1)
             while suffixes:
                 yield suffixes.pop()
 
-    def _from_numerators(self, left: Array) -> Iterator[Suffix]:
+    def from_numerators(self, left: Array, effort: Effort) -> Iterator[Suffix]:
         numerators = [Terms.one(self._total)]
         for width in reversed(self._widths[1:]):
+            effort.check()
             numerators.append(numerators[-1].times(width + 1, 1))
         kind = PolynomialSuffix if self._polynomial else SparseSuffix
         for width in self._widths[:-1]:
             terms = numerators.pop()
-            yield kind(terms, len(numerators), width)
+            yield kind(terms, len(numerators), width, effort)
+
+
+# Each method answers with the type of its counts and the function that yields them.
+SUFFIXES = MethodTable[Suffixes, tuple[Any, Callable[[Array, Effort], Iterator[Suffix]]]](
+    "ranks of one sum",
+    [
+        Method("one series", Suffixes.peeling_work, lambda case, _: (case.dtype, case.from_series)),
+        Method("stretches", Suffixes.stretches_work, lambda case, _: (object, case.from_stretches)),
+        Method("sparse numerators", Suffixes.sparse_work, lambda case, _: (object, case.from_numerators)),
+    ],
+)

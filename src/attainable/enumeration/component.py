@@ -1,0 +1,83 @@
+"""The case that the methods for points are asked about."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..basics.integers import Array, exact_sum
+from ..structure.decision_diagram import diagram_work
+from ..structure.forest import Forest
+from ..structure.parts import Part, Split, recognise
+from ..structure.system import System
+from ..structure.variable_order import good_order, reordered
+from .counting.inclusion_exclusion import Numerator
+from .counting.sum_polynomials import Plan, cheaper_plan
+
+
+class Component:
+    """A reduced system, which stands for some ``variables`` of a larger one, and what the estimates find out about it.
+
+    Any of its properties may raise ``NoPoint``.
+    """
+
+    def __init__(self, system: System, variables: Array | None = None) -> None:
+        self.system = system
+        self.variables = np.arange(len(system)) if variables is None else variables
+
+    def __str__(self) -> str:
+        return str(self.part)
+
+    @cached_property
+    def part(self) -> Part:
+        return recognise(self.system, self.variables, networks=False)
+
+    @property
+    def is_unit_sum(self) -> bool:
+        return self.is_weighted_sum and self.system.rows.unit
+
+    @property
+    def is_weighted_sum(self) -> bool:
+        rows = self.system.rows
+        return len(rows) == 1 and rows.sizes[0] == len(self.system) and not self.system.values
+
+    @cached_property
+    def weights(self) -> Array:
+        """Each variable's weight in the only row."""
+        rows = self.system.rows
+        return rows.weights[np.argsort(rows.columns)]
+
+    @cached_property
+    def totals(self) -> tuple[int, int]:
+        """The bounds of the only row, once each variable of negative weight is measured down from its width."""
+        rows, mirrored = self.system.rows, self.weights < 0
+        shift = -exact_sum(self.system.upper[mirrored] * self.weights[mirrored])
+        return rows.lower.item(0) + shift, rows.upper.item(0) + shift
+
+    @cached_property
+    def numerator(self) -> Numerator:
+        return Numerator.between(self.system.upper.tolist(), *self.totals)
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        """The polynomials of nested sums, if they are within the limits."""
+        return cheaper_plan(self.part.shape) if isinstance(self.part.shape, Forest) else None
+
+    @cached_property
+    def order(self) -> Array:
+        return good_order(self.system)
+
+    @cached_property
+    def reordered(self) -> System:
+        return reordered(self.system, self.order)
+
+    @cached_property
+    def reordered_work(self) -> float:
+        return diagram_work(self.reordered)
+
+
+def components(system: System) -> list[Component]:
+    """Return the independent parts of a reduced system."""
+    rows = system.rows
+    if not len(rows) or rows.sizes.max() == len(system):
+        return [Component(system)]
+    return [Component(part, variables) for variables, part in Split(system)]

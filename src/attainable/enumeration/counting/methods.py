@@ -1,0 +1,73 @@
+"""The methods that count points."""
+
+import math
+
+from ...basics import limits
+from ...basics.errors import NoPoint
+from ...basics.integers import exact_product
+from ...structure.effort import Effort
+from ...structure.normal_form import reduce
+from ...structure.planner import LINEAR, Method, MethodTable
+from ...structure.system import System
+from ..component import Component, components
+from ..ranking.diagram_paths import Paths
+from ..ranking.lattice_line import Line, is_line
+from .inclusion_exclusion import ONE_SUM
+
+
+def _one_sum_work(case: Component) -> float | None:
+    return work if case.is_unit_sum and (work := ONE_SUM.least_work(case.numerator)) < math.inf else None
+
+
+def _by_polynomials(case: Component, effort: Effort) -> int:
+    assert case.plan
+    return case.plan.count(effort)
+
+
+COUNT = MethodTable[Component, int](
+    "count",
+    [
+        Method(
+            "product",
+            lambda case: None if len(case.system.rows) else LINEAR,
+            lambda case, effort: exact_product(case.system.sizes().tolist()),
+        ),
+        Method("line", lambda case: LINEAR if is_line(case.system) else None, lambda case, _: Line(case.system).count),
+        Method(
+            "inclusion-exclusion",
+            _one_sum_work,
+            lambda case, effort: ONE_SUM.answer(case.numerator, effort),
+            open_ended=True,
+        ),
+        Method("polynomials", lambda case: case.plan.work if case.plan else None, _by_polynomials),
+        Method(
+            "decision diagram",
+            lambda case: case.reordered_work if len(case.system.rows) else None,
+            lambda case, effort: Paths(case.reordered, effort, limits.GRAPH_SIZE).count,
+            open_ended=True,
+        ),
+    ],
+)
+
+
+def count_points(system: System, effort: Effort) -> int:
+    """Return the number of points of any system with a finite box. Raises ``GaveUp`` and ``OutOfTime``."""
+    counts: list[int] = []
+    try:
+        pending = components(reduce(system).system)
+        if len(pending) > 1:  # the dearest goes first, so that a refusal wastes nothing
+            pending.sort(key=lambda case: 0 if effort.expired else COUNT.least_work(case))
+        while pending and 0 not in counts[-1:]:
+            effort.check()
+            counts.append(COUNT.answer(pending.pop(), effort))
+    except NoPoint:
+        return 0
+    return exact_product(counts)
+
+
+def count_work(system: System) -> float:
+    """Guess the work of ``count_points``. For a decision diagram, the guess can be far too high."""
+    try:
+        return sum(map(COUNT.least_work, components(reduce(system).system)))
+    except NoPoint:
+        return LINEAR

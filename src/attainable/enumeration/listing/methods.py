@@ -1,0 +1,124 @@
+"""The methods that list and rank points in lexicographic order."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+from ...basics import limits
+from ...basics.errors import GaveUp
+from ...basics.integers import Array, pack
+from ...structure.decision_diagram import diagram_work
+from ...structure.effort import Effort
+from ...structure.normal_form import reduce
+from ...structure.planner import LAST_RESORT, LINEAR, Method, MethodTable
+from ...structure.system import System
+from ..component import Component
+from ..methods import closed_form, has_closed_form, timely
+from ..ranking.consecutive_groups import Consecutive, consecutive_work
+from ..ranking.diagram_paths import Paths
+from ..ranking.recounting import Recounting, recounting_work
+from ..space import Frame, RankedSpace
+from .prefix_windows import Windows
+
+
+class Lexicographic(Component):
+    """The points of a finite system in their order. Raises ``NoPoint``.
+
+    A question of ``RANKS`` is the function ``ask`` of a space, and ``index`` is the rank that it wants, if known.
+    """
+
+    ask: Callable[[RankedSpace], Any]
+    index: int | None
+
+    def __init__(self, system: System) -> None:
+        self.reduction = reduce(system)
+        super().__init__(self.reduction.system)
+        self._paths: Paths | None = None
+        self._too_wide = False
+
+    def rank(self, point: Array, effort: Effort) -> int:
+        self.ask, self.index = lambda space: space.rank(self.reduction.reduce(point)), None
+        return int(RANKS.answer(self, effort))
+
+    def point(self, index: int, effort: Effort) -> Array | int:
+        """Return the point of a rank, or the count if there are not so many."""
+        self.ask, self.index = lambda space: space.count if (found := space.point(index)) is None else found, index
+        found = RANKS.answer(self, effort)
+        return found if isinstance(found, int) else pack(self.reduction.restore(found))
+
+    def blocks(self, frame: Frame, size: int, first: Array | None, effort: Effort) -> Iterator[Array]:
+        first = None if first is None else self.reduction.reduce(first)
+        return timely(LISTING.answer(self, effort).blocks(frame, min(size, frame.most_rows), first), effort)
+
+    @cached_property
+    def _diagram_work(self) -> float:
+        return diagram_work(self.system)
+
+    def diagram_work(self) -> float | None:
+        if self._too_wide or not len(self.system.rows):
+            return None
+        return LINEAR if self._paths else self._diagram_work
+
+    def diagram(self, effort: Effort) -> Paths:
+        """A listing that starts at a rank needs the diagram twice, so it is kept, and so is a failure to build it."""
+        try:
+            self._paths = self._paths or Paths(self.system, effort, limits.GRAPH_SIZE)
+        except GaveUp as error:
+            self._too_wide = type(error) is GaveUp
+            raise
+        return self._paths
+
+
+def _formula_work(case: Lexicographic) -> float | None:
+    return LINEAR if has_closed_form(case) else None
+
+
+LISTING = MethodTable[Lexicographic, RankedSpace](
+    "listing",
+    [
+        Method("closed form", _formula_work, closed_form),
+        Method("decision diagram", Lexicographic.diagram_work, Lexicographic.diagram, open_ended=True),
+        Method(
+            "windows",
+            lambda case: LAST_RESORT if len(case.system) else None,
+            lambda case, effort: Windows(case.system, effort),
+        ),
+    ],
+)
+
+
+class _Skipping(RankedSpace):
+    """Finds a point by listing those before it."""
+
+    def __init__(self, case: Lexicographic, effort: Effort) -> None:
+        self._case, self._effort, self.count = case, effort, 0
+
+    def point(self, index: int) -> Array | None:
+        frame = Frame.plain(self._case.system)
+        for block in self._case.blocks(frame, index + 1, None, self._effort):
+            if index < self.count + len(block):
+                return pack(block[index - self.count])
+            self.count += len(block)
+        return None
+
+
+def _asking(make: Callable[[Lexicographic, Effort], RankedSpace]) -> Callable[[Lexicographic, Effort], Any]:
+    return lambda case, effort: case.ask(make(case, effort))
+
+
+def _skipping_work(case: Lexicographic) -> float | None:
+    if case.index is None or case.index > limits.SKIPPED_POINTS:
+        return None
+    return LISTING.least_work(case) + case.index * len(case.system) / 5 + 1
+
+
+RANKS = MethodTable[Lexicographic, Any](
+    "ranks",
+    [
+        Method("closed form", _formula_work, _asking(closed_form)),
+        Method("decision diagram", Lexicographic.diagram_work, _asking(Lexicographic.diagram), open_ended=True),
+        Method("consecutive groups", consecutive_work, _asking(Consecutive)),
+        Method("counting again", recounting_work, _asking(Recounting), open_ended=True),
+        Method("skipping", _skipping_work, _asking(_Skipping), open_ended=True),
+    ],
+)
