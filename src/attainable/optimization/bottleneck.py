@@ -17,6 +17,7 @@ from ..tightening.box import Box
 from ..tightening.methods import attainable_box, find_point
 from .candidate import any_point
 from .convex.thresholds import advance, middles
+from .costed_part import allowed_loss
 from .costs.arithmetic import allowance, finite
 from .costs.cost_table import WIDE, Cost, CostTable, check_size
 from .costs.costed_system import finite_cost
@@ -98,8 +99,8 @@ class _MonotoneThresholds:
 Thresholds = _ListedThresholds | _MonotoneThresholds
 
 
-def thresholds_of(start: StartingBox, costs: Costs, monotone: bool, sign: int, effort: Effort) -> Thresholds:
-    system, size = start.system, len(costs.names)
+def thresholds_of(start: StartingBox, costs: Costs, sign: int, effort: Effort) -> Thresholds:
+    system, size, monotone = start.system, len(costs.names), costs.monotone
     visible = system.first_variables(size)
     many = exact_sum(visible.sizes()) > (WIDE if monotone else limits.COST_VALUES)
     if many and costs.tables is None and not start.ask_all:
@@ -125,7 +126,7 @@ class WorstCost:
     bound: Any
 
 
-def solve_bottleneck(levels: Thresholds, size: int, sign: int, effort: Effort) -> WorstCost:
+def solve_bottleneck(levels: Thresholds, size: int, sign: int, effort: Effort, gap: float = 0) -> WorstCost:
     def worst(point: Array) -> Any:
         return plain(levels.cost(np.arange(size), point[:size]).max())
 
@@ -134,22 +135,20 @@ def solve_bottleneck(levels: Thresholds, size: int, sign: int, effort: Effort) -
         point = find_point(everything, effort)
     except OutOfTime:
         point = any_point(everything)
-    failed, met = None, worst(point)
-    progress.status(
-        lambda: f"best {number(sign * met)}, bound {number(sign * (levels.floor if failed is None else failed))}"
-    )
-    while met > levels.floor and (threshold := levels.between(failed, met)) is not None:
+    failed, met, bound = None, worst(point), levels.floor
+    progress.status(lambda: f"best {number(sign * met)}, bound {number(sign * bound)}")
+    while met - bound > allowed_loss(met, gap):
+        if (threshold := levels.between(failed, met)) is None:
+            bound = met
+            break
         try:
             effort.check()
             point = find_point(levels.under(threshold), effort)
             met = min(threshold, worst(point))
         except NoPoint:
-            failed = threshold
+            failed, bound = threshold, max(bound, threshold)
         except OutOfTime:
-            bound = levels.floor if failed is None else max(levels.floor, failed)
             break
-    else:
-        bound = met
     return WorstCost(point, worst(point), bound if levels.trusted else -math.inf)
 
 

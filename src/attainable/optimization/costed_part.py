@@ -19,6 +19,11 @@ from .costs.costed_system import CostedSystem
 from .costs.rounding import tolerance
 
 
+def allowed_loss(cost: Any, gap: float) -> Any:
+    """Return by how much a bound may lie under a cost, and differ from it by no more than this share of either."""
+    return gap / (1 + gap) * abs(cost) if gap and abs(cost) < 10**300 else 0
+
+
 @dataclass
 class BestKnown:
     """What the methods have learnt so far, in the part's own costs. It outlives one that does not finish."""
@@ -38,7 +43,7 @@ class CostedPart:
 
     part: Part
     costed: CostedSystem
-    workers: int | None = None
+    workers: Any = None
     gap: float = 0
     known: BestKnown = field(default_factory=BestKnown)
 
@@ -86,6 +91,9 @@ class CostedPart:
         """Whether a point that no exchange of units improves is optimal."""
         return self.costed.convex and is_plain(self.part)
 
+    def allowed_loss(self, cost: Any) -> Any:
+        return allowed_loss(cost, self.gap)
+
     def offer(self, point: Array, method: str, gap: Any = math.inf) -> None:
         """Note a feasible point, whose cost exceeds the optimum by ``gap`` at most."""
         cost, known = total(self.costed.terms(point)), self.known
@@ -107,6 +115,4 @@ class CostedPart:
 
     def __str__(self) -> str:
         cost = "linear" if self.slopes is not None else "convex" if self.costed.convex else "separable"
-        shape = {Forest: "nested", Network: "network"}.get(type(self.part.shape), "general")  # type: ignore[arg-type]
-        rows = f"{len(self.system.rows):,} {'plain ' * is_plain(self.part)}{shape} rows"
-        return f"a {cost} cost on {len(self.system):,} variables with {self.values:,} values, {rows}"
+        return f"a {cost} cost on {self.values:,} values, {self.part}"

@@ -44,7 +44,9 @@ def _separately(case: CostedPart, effort: Effort) -> Candidate:
 
 
 def _in_windows(case: CostedPart, effort: Effort) -> Candidate:
-    return solve_in_windows(case, lambda costed, share: solve_separable(costed, share, case.workers), effort)
+    return solve_in_windows(
+        case, lambda costed, share: solve_separable(costed, share, case.workers, gap=case.gap), effort
+    )
 
 
 def _programme(case: CostedPart) -> Programme | None:
@@ -92,7 +94,13 @@ _AS_GIVEN = replace(OPTIMUM, methods=[MARGINAL_COSTS])  # it needs no normal for
 
 
 def solve_separable(
-    costed: CostedSystem, effort: Effort, workers: Any = None, forest: Forest | None = None, *, shown: bool = False
+    costed: CostedSystem,
+    effort: Effort,
+    workers: Any = None,
+    forest: Forest | None = None,
+    *,
+    gap: float = 0,
+    shown: bool = False,
 ) -> Candidate:
     """Minimise, or raise ``NoPoint``. When time is up, return the best point known; ``OutOfTime`` if there is none.
 
@@ -107,7 +115,7 @@ def solve_separable(
         return solve_part(CostedPart(part, costed, workers), effort, _AS_GIVEN)
     reduction = reduce(system)
     point, methods, gaps = reduction.system.lower.copy(), [], []
-    for case, found in solve_parts(costed, reduction, effort, workers, singly=not costed.convex, shown=shown):
+    for case, found in solve_parts(costed, reduction, effort, workers, gap, singly=not costed.convex, shown=shown):
         point[case.part.variables] = found.point
         methods.append(found.method)
         gaps += [] if found.gap is None else [found.gap]
@@ -115,7 +123,14 @@ def solve_separable(
 
 
 def solve_parts(
-    costed: CostedSystem, reduction: Reduction, effort: Effort, workers: Any, *, singly: bool, shown: bool
+    costed: CostedSystem,
+    reduction: Reduction,
+    effort: Effort,
+    workers: Any,
+    gap: float = 0,
+    *,
+    singly: bool,
+    shown: bool,
 ) -> Iterator[tuple[CostedPart, Candidate]]:
     """Yield each independent part with its optimum; plain nested ones stay together unless ``singly``.
 
@@ -125,7 +140,7 @@ def solve_parts(
     waiting = np.ones(len(system), dtype=bool)
 
     def case_of(part: Part) -> CostedPart:
-        return CostedPart(part, costed.moved(reduction, part.variables, part.system), workers)
+        return CostedPart(part, costed.moved(reduction, part.variables, part.system), workers, gap)
 
     def solved(case: CostedPart, share: Effort) -> Candidate:
         if shown:

@@ -52,7 +52,7 @@ def solve_in_windows(case: CostedPart, solve: Solve, effort: Effort) -> Candidat
     first = _first_point(windows, case.system, solve_within, effort)
     gap = windows.gap(first.point)
     case.offer(first.point, WINDOWS, gap if is_float(case.costed.terms(first.point)) else math.floor(gap))
-    if (known := case.best_known()).gap is None:
+    if (known := case.best_known()).gap is None or known.gap <= case.allowed_loss(case.known.cost):
         return known
     box = windows.holding(first.point, 0)
     if exact_sum(box.sizes()) > limits.COST_VALUES:

@@ -123,11 +123,9 @@ def padded(cost: Cost, size: int) -> Cost:
     return extended
 
 
-def price(
-    system: System, costs: Costs, curvature: str | None, sign: int, *, ask_all: bool, effort: Effort | None = None
-) -> CostedSystem:
+def price(system: System, costs: Costs, sign: int, effort: Effort, *, ask_all: bool = False) -> CostedSystem:
     """Return the system without its forbidden values, and ``sign`` times the cost."""
-    size, effort = len(costs.names), effort or Effort()
+    size, curvature = len(costs.names), costs.curvature
     if costs.coefficients is not None:
         slopes = signed(exact_if_whole(costs.coefficients), sign)
         slopes = np.append(slopes, np.zeros(len(system) - size, dtype=np.int64))

@@ -11,12 +11,13 @@ from ...basics import integer_sets
 from ...basics.display import number
 from ...basics.errors import InputError, NoPoint
 from ...basics.integer_sets import Domain
-from ...basics.integers import Array, frozen, magnitude, offsets, pack
+from ...basics.integers import Array, frozen, magnitude, pack
 from ...structure.effort import Effort
+from ...structure.rows import Rows
 from ...structure.system import System
 from ..objectives import Bottleneck, Linear, Separable
 from .arithmetic import amounts, exact_if_whole, finite, is_float, products, signed
-from .cost_table import Listing, check_size, list_costs
+from .cost_table import Listing, list_costs
 from .curvature import check_curvature
 from .table_input import read_coefficients, read_tables
 
@@ -40,6 +41,8 @@ class Costs:
 
     def __init__(self, objective: Linear | Separable | Bottleneck, names: Sequence[str]) -> None:
         self.names = names
+        self.curvature: str | None = getattr(objective, "curvature", None)
+        self.monotone: bool = getattr(objective, "monotone", False)
         self.coefficients: Array | None = None
         self.tables: Listing | None = None
         self.barred: Array = np.zeros(0, dtype=np.int64)
@@ -166,15 +169,22 @@ def tabulate(objective: Linear | Separable, domains: Sequence[Domain], names: Se
     return CostTable.of(table_of(objective, domains, names, sign))
 
 
-def table_of(objective: Linear | Separable, domains: Sequence[Domain], names: Sequence[str], sign: int) -> Listing:
+def table_of(
+    objective: Linear | Separable,
+    domains: Sequence[Domain],
+    names: Sequence[str],
+    sign: int,
+    effort: Effort | None = None,
+) -> Listing:
     """Return ``sign`` times the cost of each value that is not forbidden. Whole floats become integers.
 
     Raises ``NoPoint`` if a variable has no value left, and ``NoCost`` for a NaN or a value that a table lacks.
     """
-    check_size(sum(values.size for values in domains))
-    sizes = np.array([values.size for values in domains], dtype=np.int64)
-    values = np.concatenate([np.zeros(0, dtype=np.int64), *map(integer_sets.to_array, domains)])
-    table = Listing(offsets(sizes), values, Costs(objective, names)(np.repeat(np.arange(len(sizes)), sizes), values))
-    if isinstance(objective, Separable):
-        check_curvature(table, objective.curvature, names)
+    if not all(domains):
+        raise NoPoint
+    ends, costs = [integer_sets.ends(values) for values in domains], Costs(objective, names)
+    gaps = {i: values for i, values in enumerate(domains) if values.size <= ends[i][1] - ends[i][0]}
+    system = System(*(pack(pair[side] for pair in ends) for side in (0, 1)), Rows.of([]), None, gaps)
+    table = list_costs(system, costs, effort)
+    check_curvature(table, costs.curvature, names)
     return allowed(table, sign)

@@ -1,0 +1,155 @@
+"""A problem and an objective, read once and then solved as often as needed."""
+
+import contextlib
+import math
+import numbers
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from ..basics.errors import InputError, LimitError, NoPoint, forbidden
+from ..basics.integers import Array, pack, plain
+from ..model import inputs
+from ..model.problem import Problem, given_names, labels_of, system_of
+from ..model.results import Bounds, Solution, Status
+from ..structure.effort import Effort
+from ..tightening.box import Box
+from ..tightening.conflicts.explanation import explaining
+from ..tightening.methods import find_point
+from .candidate import GRACE_SECONDS
+from .costs.arithmetic import allowance
+from .costs.cost_table import TooManyValues, Unlisted
+from .costs.evaluation import Costs, NoCost
+from .costs.spot_checks import Hole
+from .objectives import Bottleneck, Linear, Separable
+from .preparation import StartingBox, attainable_bounds, attainable_values, is_attained, starting_box
+from .routes import FunctionRoute, Optimum, SumRoute, WorstRoute
+
+_FARTHEST = 10**300  # stands for an infinite distance, and can be compared with floats and integers alike
+
+Result = TypeVar("Result")
+Route = SumRoute | WorstRoute | FunctionRoute
+
+
+class Optimizer:
+    """Minimises ``sign`` times the objective. Points and boxes are the system's integers.
+
+    Its box holds at least the points that are ``within`` the optimum, in the user's units; None asks for one optimum.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        objective: Any,
+        sign: int,
+        effort: Effort,
+        *,
+        within: Any = math.inf,
+        workers: Any = None,
+        executor: Any = None,
+    ) -> None:
+        self._problem, self._objective, self._sign = problem, objective, sign
+        self._workers, self._executor = workers, executor
+        self._costs = _costs(problem, objective)
+        self._within = None if within is None else distance(within, "within")
+        with explaining(problem, effort):
+            self._route = self._route_from(starting_box(problem, effort))
+        self._narrower = [attainable_bounds, attainable_values]
+
+    @property
+    def box(self) -> tuple[Array, Array]:
+        """Finite bounds on the problem's own variables."""
+        system, size = self._route.start.system, len(self._problem)
+        return system.lower[:size], system.upper[:size]
+
+    def first(self, effort: Effort, gap: float = 0) -> Optimum:
+        """Return the optimum, or the best point known in time. Raises only the errors that users see."""
+        with self._explaining(effort):
+            return self._run(lambda route: route.solve(None, gap, effort), effort)
+
+    def solve(self, lower: Array, upper: Array, effort: Effort) -> Optimum:
+        """The same within these bounds on the problem's variables. Raises ``NoPoint`` or ``OutOfTime``."""
+        return self._run(lambda route: route.solve((lower, upper), 0, effort), effort)
+
+    def ceiling(self, optimum: Optimum) -> Any:
+        """Return the greatest cost that counts as ``within`` this one, rounding allowed for."""
+        return optimum.cost + allowance(optimum.terms, self._within or 0)
+
+    def solution(self, found: Optimum) -> Solution:
+        status = Status.OPTIMAL if found.proved else Status.FEASIBLE
+        value, bound = (self._sign * cost + 0 for cost in (found.cost, found.bound))  # adding 0 turns -0.0 into 0.0
+        point = tuple(found.point[: len(self._problem)].tolist())
+        return Solution(point, value, bound, status, found.method, None, given_names(self._problem))
+
+    def ranges(self, effort: Effort) -> Bounds:
+        """Return each variable's range over the points ``within`` the optimum."""
+        with self._explaining(effort):
+            try:
+                box = self._run(lambda route: route.ranges(self._within, effort), effort)
+            except Unlisted:
+                box = Box.unproved(*self.box)
+        own = slice(len(self._problem))
+        return Bounds(
+            pack(box.lower[own]), pack(box.upper[own]), box.exact[own], box.method, given_names(self._problem)
+        )
+
+    def _route_from(self, start: StartingBox) -> Route:
+        if self._costs is None:
+            return FunctionRoute(start, self._problem, self._objective, self._sign, self._workers, self._executor)
+        if isinstance(self._objective, Bottleneck):
+            return WorstRoute(start, self._costs, self._sign)
+        return SumRoute(start, self._costs, self._sign, self._workers)
+
+    def _run(self, task: Callable[[Route], Result], effort: Effort) -> Result:
+        """Start again from narrower domains if the task stumbles over values that no point has."""
+        while True:
+            start = self._route.start
+            try:
+                return task(self._route)
+            except Hole:
+                start = replace(start, ask_all=True)
+            except (NoCost, TooManyValues) as error:
+                if isinstance(error, NoCost):
+                    final = not self._narrower or is_attained(start.system, error.variable, error.value, effort)
+                else:
+                    final = bool(start.forest) or len(self._narrower) < 2
+                if final:
+                    raise
+                start = StartingBox(self._narrower.pop(0)(start.system, effort), None, start.ask_all)
+            self._route = self._route_from(start)
+
+    @contextlib.contextmanager
+    def _explaining(self, effort: Effort) -> Iterator[None]:
+        """Tell a problem that has no point from one whose points are all forbidden by their cost."""
+        with explaining(self._problem, effort):
+            try:
+                yield
+            except NoPoint:
+                try:
+                    find_point(self._route.start.system, Effort(max(effort.left, GRACE_SECONDS)))
+                except LimitError:
+                    raise forbidden(proved_feasible=False) from None
+                raise forbidden() from None
+
+
+def distance(value: Any, what: str) -> Any:
+    """Check a ``within`` or a ``gap``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal) or value != value or value < 0:
+        raise InputError(f"{what} must be a number, 0 or more, not {inputs.shown(value)}")
+    return min(plain(value), _FARTHEST)
+
+
+def _costs(problem: Problem, objective: Any) -> Costs | None:
+    """Read the objective against the variables; None stands for a function of points."""
+    system_of(problem)
+    if isinstance(objective, Bottleneck) and not len(problem):
+        raise InputError("a Bottleneck needs at least one variable")
+    if isinstance(objective, Linear | Separable | Bottleneck):
+        return Costs(objective, labels_of(problem))
+    if not callable(objective) or isinstance(objective, type):
+        raise InputError(
+            "the objective must be a Linear, a Separable, a Bottleneck or a function of a block of points, "
+            f"not {inputs.shown(objective)}"
+        )
+    return None
