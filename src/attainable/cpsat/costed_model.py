@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..backend import editing, encoding, solving
+from ..backend import building, editing, encoding, solving
 from ..backend.model_data import Expression, ModelData
+from ..backend.ortools_types import CpModel
 from ..backend.reading import read_model
 from ..basics import integer_sets, limits
 from ..basics.errors import LimitError
 from ..basics.integer_sets import Domain
-from ..optimization.costs.cost_table import TooManyValues
-from ..optimization.costs.evaluation import CostTable, NoCost, tabulate
+from ..optimization.costs.cost_table import CostTable, TooManyValues
+from ..optimization.costs.evaluation import NoCost, table_of
 from ..structure.effort import Effort
 from ..structure.system import System
 from .linear_part import linear_relaxation
@@ -46,16 +47,16 @@ def values_of(expression: Expression, system: System) -> Domain:
 
 
 @dataclass(frozen=True)
-class Costed:
+class CostedModel:
     """A clone with no objective, in which each expression is a variable of its own, and a system that relaxes it."""
 
-    model: Any
+    model: CpModel
     data: ModelData
     system: System
     indices: list[int]
 
     @classmethod
-    def of(cls, model: Any, data: ModelData, expressions: Sequence[Expression], effort: Effort) -> "Costed":
+    def of(cls, model: CpModel, data: ModelData, expressions: Sequence[Expression], effort: Effort) -> "CostedModel":
         system = narrowed_relaxation(data, effort)
         clone = editing.narrowed_clone(model, data, system.lower[: len(data)], system.upper[: len(data)])
         clone.clear_objective()
@@ -81,13 +82,13 @@ class Costed:
         if presolved := encoding.presolved_domains(self.model, self.indices, min(_PRESOLVE_SECONDS, effort.left / 8)):
             domains = list(map(integer_sets.intersection, domains, presolved))
         with contextlib.suppress(NoCost, TooManyValues):
-            return tabulate(objective, domains, names, sign)
+            return table_of(objective, domains, names, sign)
         wanted, places = np.unique(self.indices, return_inverse=True)
         box = attained(self.model, self.data, wanted, [], effort)
         domains = list(map(integer_sets.clipped, domains, box.lower[places].tolist(), box.upper[places].tolist()))
         while True:
             try:
-                return tabulate(objective, domains, names, sign)
+                return table_of(objective, domains, names, sign)
             except NoCost as error:
                 if self._may_take(self.indices[error.variable], error.value, effort):
                     raise
@@ -96,19 +97,19 @@ class Costed:
     def _may_take(self, index: int, value: int, effort: Effort) -> bool:
         clone = self.model.clone()
         clone.add(editing.variables_at(clone, [index])[0] == value)
-        return solving.solve(clone, effort.left).verdict is not solving.Verdict.INFEASIBLE
+        return solving.solve(clone, effort).verdict is not solving.Verdict.INFEASIBLE
 
 
-def written(model: Any, expression: Expression) -> Any:
+def written(model: CpModel, expression: Expression) -> Any:
     """Return the expression in the variables of this model."""
     variables = editing.variables_at(model, expression.terms)
-    return solving.weighted_sum(variables, list(expression.terms.values())) + expression.offset
+    return building.weighted_sum(variables, list(expression.terms.values())) + expression.offset
 
 
-def _add_variable(model: Any, expression: Expression, values: Domain) -> int:
+def _add_variable(model: CpModel, expression: Expression, values: Domain) -> int:
     first, last = integer_sets.ends(values)
     if max(-first, last) > limits.SOLVER_MAGNITUDE:
         raise LimitError("CP-SAT takes no number past 2**62; use smaller weights in the expression")
-    variable = solving.new_variable(model, values.intervals if values.size <= 10_000 else [(first, last)])
+    variable = building.new_variable(model, values.intervals if values.size <= 10_000 else [(first, last)])
     model.add(variable == written(model, expression))
     return int(variable.index)

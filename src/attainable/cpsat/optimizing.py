@@ -1,30 +1,28 @@
 """The library's objectives on a CP-SAT model with any constraints."""
 
-from collections.abc import Sequence
-from typing import Any
-
 from ..backend import encoding, solving
+from ..backend.options import Options, read_options
+from ..backend.ortools_types import CpModel, LinearExpr, Parameters, Variables
 from ..backend.reading import read_model
 from ..basics import limits
 from ..basics.errors import InputError, LimitError, NoPoint, forbidden
-from ..basics.integers import magnitude, plain
+from ..basics.integers import Array, magnitude, plain
 from ..model import inputs
 from ..model.results import Solution, Status
 from ..optimization.candidate import GRACE_SECONDS
 from ..optimization.costs.arithmetic import is_float, total
-from ..optimization.costs.evaluation import Costs, tabulate
+from ..optimization.costs.evaluation import Costs, table_of
 from ..optimization.objectives import Bottleneck, Linear, Separable
-from ..optimization.pruning.cpsat_core import check_encodable
+from ..optimization.pruning.core_model import check_encodable
 from ..structure import progress
 from ..structure.effort import Effort
-from .conversion import unique_names
-from .costed_model import Costed, narrowed_relaxation, reasons_by_value, values_of, written
+from .costed_model import CostedModel, narrowed_relaxation, reasons_by_value, values_of, written
 from .infeasibility import explaining_model
-from .optima import Search
-from .ranges import read_queries
+from .model_search import ModelSearch
+from .selection import select
 
 
-def add_objective(model: Any, variables: Any, objective: Linear | Separable) -> Any:
+def add_objective(model: CpModel, variables: Variables, objective: Linear | Separable) -> LinearExpr:
     """Return a linear expression that equals the objective in every solution; the caller sets the direction.
 
     A ``Separable`` adds variables and constraints to the ``CpModel``. They remove only the values of infinite cost.
@@ -41,39 +39,44 @@ def add_objective(model: Any, variables: Any, objective: Linear | Separable) -> 
     if not isinstance(objective, Linear | Separable):
         raise InputError(f"the objective must be a Linear or a Separable, not {inputs.shown(objective)}")
     data = read_model(model)
-    expressions, labels = read_queries(variables, data)
-    names, terms = unique_names(labels), [written(model, expression) for expression in expressions]
+    chosen = select(variables, data)
+    expressions, names = chosen.expressions, chosen.names
+    terms = [written(model, expression) for expression in expressions]
     if (coefficients := Costs(objective, names).coefficients) is not None:
-        _check_room([coefficients])
+        _check_room(coefficients)
         return encoding.total([factor * term for factor, term in zip(coefficients.tolist(), terms, strict=True)])
     with explaining_model(model, data, Effort().quick()):
         system = narrowed_relaxation(data, Effort())
     domains = [values_of(expression, system) for expression in expressions]
     check_encodable(sum(values.size for values in domains))
     try:
-        table = tabulate(objective, domains, names, 1)
+        table = table_of(objective, domains, names, 1)
     except NoPoint:
         raise forbidden() from None
     _check_room(table.costs)
-    linked, parts = reasons_by_value(data), zip(terms, table.values, table.costs, strict=True)
+    linked, parts = reasons_by_value(data), zip(terms, map(table.entries, range(len(table))), strict=True)
     return encoding.total(
-        [encoding.add_table(model, term, values.tolist(), costs.tolist(), linked) for term, values, costs in parts]
+        [
+            encoding.add_table(model, x, table.values[own].tolist(), table.costs[own].tolist(), linked)
+            for x, own in parts
+        ]
     )
 
 
-def _check_room(costs: Sequence[Any]) -> None:
-    if any(not is_float(own) and magnitude(own) > limits.SOLVER_MAGNITUDE for own in costs):
+def _check_room(costs: Array) -> None:
+    if not is_float(costs) and magnitude(costs) > limits.SOLVER_MAGNITUDE:
         raise LimitError("CP-SAT takes no cost past 2**62; use larger units, or cpsat.minimize")
 
 
 @progress.shown
 def minimize(
-    model: Any,
-    variables: Any,
+    model: CpModel,
+    variables: Variables,
     objective: Linear | Separable | Bottleneck,
     *,
     time_limit: float | None = None,
     workers: int | None = None,
+    parameters: Parameters | None = None,
 ) -> Solution:
     """Return a solution of a ``CpModel`` at which the objective of ``variables`` is least.
 
@@ -89,17 +92,18 @@ def minimize(
     >>> best.x, best.value, best.solver.value(x[0])
     ((5, 4, 3), 534, 5)
     """
-    return _optimum(model, variables, objective, 1, Effort(time_limit), workers)
+    return _optimum(model, variables, objective, 1, *read_options(time_limit, workers, parameters))
 
 
 @progress.shown
 def maximize(
-    model: Any,
-    variables: Any,
+    model: CpModel,
+    variables: Variables,
     objective: Linear | Separable | Bottleneck,
     *,
     time_limit: float | None = None,
     workers: int | None = None,
+    parameters: Parameters | None = None,
 ) -> Solution:
     """Return a solution of a ``CpModel`` at which the objective is greatest. The arguments are those of ``minimize``.
 
@@ -111,27 +115,34 @@ def maximize(
     >>> cpsat.maximize(model, [x, y], Separable(lambda i, x: -((x - 3 - i) ** 2))).x
     (3, 4)
     """
-    return _optimum(model, variables, objective, -1, Effort(time_limit), workers)
+    return _optimum(model, variables, objective, -1, *read_options(time_limit, workers, parameters))
 
 
-def _optimum(model: Any, variables: Any, objective: Any, sign: int, effort: Effort, workers: Any) -> Solution:
+def _optimum(
+    model: CpModel,
+    variables: Variables,
+    objective: Linear | Separable | Bottleneck,
+    sign: int,
+    effort: Effort,
+    options: Options,
+) -> Solution:
     if not isinstance(objective, Linear | Separable | Bottleneck):
         raise InputError(
             f"the objective must be a Linear, a Separable or a Bottleneck, not {inputs.shown(objective)}; "
             "attainable.minimize takes any function, and cpsat.to_problem converts a linear model for it"
         )
-    workers = None if workers is None else inputs.natural(workers, "workers", 1)
     data = read_model(model).assumed()
-    expressions, labels = read_queries(variables, data)
+    chosen = select(variables, data)
+    expressions = chosen.expressions
     if isinstance(objective, Bottleneck) and not expressions:
         raise InputError("a Bottleneck needs at least one variable")
-    costs = Costs(objective, unique_names(labels))
+    costs = Costs(objective, chosen.names)
     with explaining_model(model, data, effort):
-        costed = Costed.of(model, data, expressions, effort)
+        costed = CostedModel.of(model, data, expressions, effort)
         try:
-            found = Search(costed, objective, costs, sign, effort, workers).run()
+            found = ModelSearch(costed, effort, options, sign=sign).run(objective, costs)
         except NoPoint:
-            verdict = solving.solve(costed.model, max(effort.left, GRACE_SECONDS), workers).verdict
+            verdict = solving.solve(costed.model, max(effort.left, GRACE_SECONDS), options).verdict
             if verdict is solving.Verdict.INFEASIBLE:
                 raise
             raise forbidden(proved_feasible=verdict is not solving.Verdict.UNKNOWN) from None

@@ -10,7 +10,6 @@ from ..basics.display import number
 from ..basics.errors import GaveUp, OutOfTime
 from ..basics.integers import Array, pack
 from ..structure import progress
-from ..structure.decision_diagram import build_diagram, diagram_work
 from ..structure.effort import Effort
 from ..structure.forest import Forest
 from ..structure.normal_form import Reduction, reduce
@@ -23,14 +22,10 @@ from .convex.marginal_costs import MARGINAL_COSTS
 from .convex.min_cost_flow import MIN_COST_FLOW
 from .costed_part import CostedPart
 from .costs.arithmetic import total
-from .costs.cost_table import WIDE, check_size
+from .costs.cost_table import check_size
 from .costs.costed_system import CostedSystem
-from .costs.evaluation import CostTable
-from .linear_cpsat import solve_linear
-from .programmes.over_sums import Programme
-from .programmes.shortest_paths import Paths
-from .pruning.optimum import METHOD as PRUNING
-from .pruning.optimum import solve_by_pruning
+from .programmes import methods as programmes
+from .pruning import methods as pruning
 
 SEPARATELY = "best value of each variable"
 _FEW = 20  # variables, whose normal form takes no time
@@ -49,37 +44,6 @@ def _in_windows(case: CostedPart, effort: Effort) -> Candidate:
     )
 
 
-def _programme(case: CostedPart) -> Programme | None:
-    if not case.forest or case.values > 2_000_000 or case.system.rows.sizes.max(initial=0) < len(case.system):
-        return None
-    return programme if (programme := Programme(case.forest, case.table)).fits else None
-
-
-def _pruned(case: CostedPart, effort: Effort) -> Candidate:
-    result = solve_by_pruning(case.system, CostTable.of(case.table), effort, case.workers)
-    gap = None if result.optimal else max(0, total(case.costed.terms(result.point)) - result.bound)
-    return Candidate(result.point, PRUNING, gap)
-
-
-ROWS: list[Any] = [
-    Method(
-        "dynamic programming",
-        lambda case: (programme := _programme(case)) and programme.work / 50,
-        lambda case, effort: Candidate(_programme(case).solve(effort), "dynamic programming"),
-    ),
-    Method(
-        "decision diagram",
-        lambda case: min(diagram_work(case.system), 300_000) if case.values < WIDE else None,
-        lambda case, effort: Candidate(Paths(build_diagram(case.system, effort), case.table).solve(), "diagram"),
-        open_ended=True,
-    ),
-    Method(
-        "CP-SAT",
-        lambda case: None if case.slopes is None else 400_000,
-        lambda case, effort: solve_linear(case.system, case.slopes, effort, case.workers),
-    ),
-    Method(PRUNING, lambda case: 300_001 + 5 * case.values if case.listable else None, _pruned),
-]
 OPTIMUM: MethodTable[CostedPart, Candidate] = MethodTable(
     "optimum",
     [
@@ -87,7 +51,8 @@ OPTIMUM: MethodTable[CostedPart, Candidate] = MethodTable(
         Method(SEPARATELY, lambda case: None if len(case.system.rows) else LINEAR, _separately),
         MIN_COST_FLOW,
         Method(WINDOWS, windows_work, _in_windows),
-        *ROWS,
+        *programmes.OPTIMA,
+        *pruning.METHODS,
     ],
 )
 _AS_GIVEN = replace(OPTIMUM, methods=[MARGINAL_COSTS])  # it needs no normal form, which takes longer than it does

@@ -3,12 +3,14 @@
 import math
 import numbers
 import time
+from collections.abc import Callable
 
 from ..basics import limits
 from ..basics.errors import InputError, OutOfTime, OverBudget
 from . import progress
 
 WORK_PER_SECOND = 20_000_000  # a unit of work is about one step of a Python loop, or fifty additions in numpy
+ADDITION = 1 / 50  # the work of one addition in numpy
 
 
 class Effort:
@@ -24,7 +26,8 @@ class Effort:
             raise InputError(f"time_limit must be a number of seconds, 0 or more, not {seconds!r}")
         self._end = math.inf if seconds is None else time.monotonic() + float(seconds)
         self._payer: Effort | None = None
-        self.work = work
+        self._watcher: Callable[[], None] | None = None
+        self.work, self.spent = work, 0.0
         self.search = search
 
     def quick(self) -> "Effort":
@@ -35,12 +38,20 @@ class Effort:
         return Effort(self.left, work=min(self.work, limits.QUICK_WORK), search=False)
 
     def within(self, seconds: float) -> "Effort":
-        return Effort(min(self.left, seconds), work=self.work, search=self.search)
+        share = Effort(min(self.left, seconds), work=self.work, search=self.search)
+        share._payer, share._watcher = self, self._watcher
+        return share
 
     def budgeted(self, work: float) -> "Effort":
         """Return an effort that may spend so much of this one's budget."""
         share = Effort(self.left, work=min(self.work, work), search=self.search)
-        share._payer = self
+        share._payer, share._watcher = self, self._watcher
+        return share
+
+    def watched(self, watcher: Callable[[], None]) -> "Effort":
+        """Return a share with no CP-SAT of its own. It calls ``watcher`` at each charge, to tend a search beside it."""
+        share = self.budgeted(self.work)
+        share._watcher, share.search = watcher, False
         return share
 
     @property
@@ -62,6 +73,7 @@ class Effort:
         """Take ``work`` from the budget if that much is left."""
         if work > self.work:
             return False
+        self.spent += work
         if self.work < math.inf:
             self.work -= work
         return self._payer is None or self._payer.spend(work)
@@ -71,3 +83,5 @@ class Effort:
         self.check()
         if not self.spend(work):
             raise OverBudget
+        if self._watcher:
+            self._watcher()

@@ -9,9 +9,16 @@ from ortools.sat.python import cp_model
 import attainable as at
 from attainable import cpsat
 from attainable.basics import limits
-from attainable.optimization.pruning import segment_lp, turns
+from attainable.optimization.pruning import methods, segment_lp
+from attainable.structure.planner import steering
 
 SEEDS = range(int(os.environ.get("EXAMPLES", "60")) // 6)
+
+
+@pytest.fixture(autouse=True)
+def pruning_first():
+    with steering("optimum", force=methods.PRUNING):
+        yield
 
 
 def tables(rng, count, width):
@@ -102,8 +109,9 @@ def test_a_time_limit_on_a_hard_table_gives_a_point_and_a_bound():
 
 
 def test_too_many_values_for_cp_sat_are_refused(monkeypatch):
-    monkeypatch.setattr(turns, "_MOST_ROWS", 0)
+    monkeypatch.setattr(methods, "_MOST_ROWS", 0)
     monkeypatch.setattr(limits, "ENCODED_VALUES", 0)
     problem, costs, _ = allocation(0, sides=3)
-    with pytest.raises(at.LimitError, match="too many to encode"):
+    others = ["decision diagram", "Lagrangian windows"]
+    with steering("optimum", without=others), pytest.raises(at.LimitError, match="too many to encode"):
         at.minimize(problem, at.Separable(costs))

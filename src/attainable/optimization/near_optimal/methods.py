@@ -6,7 +6,6 @@ import numpy as np
 
 from ...basics.errors import GaveUp, OutOfTime
 from ...basics.integers import exact_sum, pack
-from ...structure.decision_diagram import build_diagram, diagram_work
 from ...structure.effort import Effort
 from ...structure.normal_form import reduce
 from ...structure.planner import Method, MethodTable
@@ -14,16 +13,14 @@ from ...tightening.box import Box
 from ..candidate import joined
 from ..convex.lagrangian_windows import WINDOWS, Windows, windows_work
 from ..costs.arithmetic import allowance, roomy
-from ..costs.cost_table import WIDE, check_size
+from ..costs.cost_table import check_size
 from ..costs.costed_system import CostedSystem
-from ..costs.evaluation import CostTable
-from ..linear_cpsat import linear_ranges
-from ..methods import SEPARATELY, _programme, solve_parts
-from ..programmes.shortest_paths import Paths
+from ..methods import SEPARATELY, solve_parts
+from ..programmes import methods as programmes
+from . import pruned_ranges
 from .marginal_exchanges import MARGINAL_EXCHANGES
 from .near_part import NearPart
 from .pinning import PINNING
-from .pruned_ranges import ranges_within
 
 
 def _separately(near: NearPart, effort: Effort) -> Box:
@@ -39,33 +36,6 @@ def _in_windows(near: NearPart, effort: Effort) -> Box:
     return separable_ranges(near.case.costed.within(narrow.lower, narrow.upper), near.spare, effort)
 
 
-def _spans(near: NearPart, keep: Any) -> Box:
-    return Box.attained(*near.case.table.only(keep).spans(), "dynamic programming")
-
-
-ROWS: list[Any] = [
-    Method(
-        "dynamic programming",
-        lambda near: (programme := _programme(near.case)) and programme.work / 16,
-        lambda near, effort: _spans(near, _programme(near.case).regrets(effort) <= near.spare),
-    ),
-    Method(
-        "decision diagram",
-        lambda near: min(diagram_work(near.case.system), 300_000) if near.case.values < WIDE else None,
-        lambda near, e: _spans(near, Paths(build_diagram(near.case.system, e), near.case.table).within(near.spare)),
-        open_ended=True,
-    ),
-    Method(
-        "cap on the cost",
-        lambda near: None if near.case.slopes is None else 200_000 * (len(near.point) + 1),
-        lambda near, effort: linear_ranges(near.case.system, near.case.slopes, near.point, near.spare, effort),
-    ),
-    Method(
-        "pruning by cost",
-        lambda near: 200_000 * len(near.point) + near.case.values if near.case.listable else None,
-        lambda near, effort: ranges_within(near.case.system, CostTable.of(near.case.table), near.ceiling, effort),
-    ),
-]
 NEAR_OPTIMAL: MethodTable[NearPart, Box] = MethodTable(
     "near-optimal ranges",
     [
@@ -73,7 +43,8 @@ NEAR_OPTIMAL: MethodTable[NearPart, Box] = MethodTable(
         Method(SEPARATELY, lambda near: None if len(near.case.system.rows) else near.case.values, _separately),
         Method(WINDOWS, lambda near: windows_work(near.case), _in_windows),
         PINNING,
-        *ROWS,
+        *programmes.RANGES,
+        *pruned_ranges.METHODS,
     ],
 )
 

@@ -1,159 +1,112 @@
-"""Any separable cost on one weighted sum, or on nested sums, by dynamic programming over partial sums."""
+"""Any separable cost on one weighted sum, or on nested sums, by a dynamic programme over each row."""
 
-import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...basics import limits
-from ...basics.errors import NoPoint
+from ...basics.errors import GaveUp, NoPoint
 from ...basics.integers import Array, exact_sum
-from ...structure.effort import Effort
+from ...structure.effort import ADDITION, Effort
 from ...structure.forest import Forest
 from ..costs.arithmetic import is_float, roomy
-from ..costs.cost_table import Listing
-from .min_plus import Curve, min_plus, work
+from ..costs.cost_table import CostTable
+from .min_plus import Curve, SumProgramme, step_work
 
-_OBJECT_COST = 50  # how much slower, and about how much larger, Python integers are than floats
-Span = tuple[int, int]
-
-
-@dataclass(frozen=True)
-class _Step:
-    """Add ``item``, a variable or the system's size plus a row, to a partial sum, which then lies in ``window``."""
-
-    item: int
-    window: Span
+_OBJECT_WORK = 50  # how much slower Python integers are than floats
+_OBJECT_SIZE = 6
 
 
-class Programme:
-    """The plan for a forest of one tree that holds every variable. Nothing large is built until it is asked to solve.
+def programme_work(forest: Forest) -> float | None:
+    """Return about the work of a pass, or None unless one tree holds every variable and its sums fit the limits."""
+    system, rows = forest.system, forest.system.rows
+    if rows.sizes.max(initial=0) < len(system) or object in (system.upper.dtype, forest.weights.dtype):
+        return None
+    # A partial sum is held by the row's bounds from one side, and by what the row can reach from the other.
+    least, most = rows.reach(system.lower, system.upper)
+    widest = np.minimum(rows.upper - least, most - rows.lower) * np.abs(forest.scale).astype(float)
+    windows = 1 + widest * (1 - widest / np.maximum(2.0 * (most - least) * np.abs(forest.scale), 1))
+    nested = np.flatnonzero(forest.parent < len(rows))
+    sizes = np.concatenate([system.sizes(), ((rows.upper - rows.lower) * np.abs(forest.scale) + 1)[nested]])
+    windows = windows[np.concatenate([forest.home, forest.parent[nested]])]
+    work = float(step_work(sizes.astype(float), windows).sum())
+    return work if windows.sum() <= limits.PROGRAMME_STATES and work <= ADDITION * limits.PROGRAMME_WORK else None
+
+
+class NestedProgramme:
+    """The least cost of each sum of each row. An item of a row is a variable, or the system's size plus a row.
 
     Each row adds up its items from the last variable to the first, so that tracing back settles the first variable
     first, and a tie can go to its greater value.
     """
 
-    def __init__(self, forest: Forest, listing: Listing) -> None:
-        self._forest, self._listing, self._size = forest, listing, len(listing)
-        costs = roomy(listing.costs) - np.repeat(roomy(listing.extremes(np.minimum)), np.diff(listing.starts))
-        # Floats add integers exactly below 2**53, and have an infinity.
-        small = is_float(costs) or exact_sum(np.maximum.reduceat(costs, listing.starts[:-1])) < 2**53
-        self._costs = costs.astype(np.float64 if small else object)
-        self._places = listing.values * forest.weights[listing.owners]
-        self._steps = self._plan()
-        self.work = self.states = 0
-        lengths = np.diff(listing.starts).tolist() + [0] * len(forest.order)
-        for row in reversed(forest.order):
-            before = 1
-            for step in self._steps[row]:
-                after = step.window[1] - step.window[0] + 1
-                self.work += work(lengths[step.item], before, after) * (1 if small else _OBJECT_COST)
-                self.states += after * (1 if small else _OBJECT_COST // 8)
-                before = after
-            lengths[self._size + row] = before
-
-    @property
-    def fits(self) -> bool:
-        small = self._places.dtype != object and self.states <= limits.PROGRAMME_STATES
-        return small and self.work <= limits.PROGRAMME_WORK
-
-    def _plan(self) -> dict[int, list[_Step]]:
-        forest, size, firsts = self._forest, self._size, self._listing.starts[:-1]
-        lows, highs = (op.reduceat(self._places, firsts).tolist() for op in (np.minimum, np.maximum))
-        lows, highs = (
-            ends + of_rows.tolist() for ends, of_rows in zip((lows, highs), forest.node_ranges(), strict=True)
-        )
-        items: dict[int, list[int]] = {row: [] for row in forest.order}
+    def __init__(self, forest: Forest, table: CostTable, effort: Effort) -> None:
+        self._forest, self._size, self._effort = forest, len(table), effort
+        self._root = forest.order[0]
+        self._items: dict[int, list[int]] = {row: [] for row in forest.order}
         for row in forest.order[1:]:
-            items[forest.parent.item(row)].append(size + row)
+            self._items[forest.parent.item(row)].append(len(table) + row)
         for variable, row in reversed(list(enumerate(forest.home.tolist()))):
-            items[row].append(variable)
+            self._items[row].append(variable)
+        self._sums = self._planned()
+        costs, places = self._addable(table), table.values * forest.weights[table.owners]
+        self._curves = {i: Curve(places[table.entries(i)], costs[table.entries(i)]) for i in range(len(table))}
+        self._partial: dict[int, list[Curve]] = {}
         for row in reversed(forest.order):
-            lows[size + row] = max(lows[size + row], sum(lows[item] for item in items[row]))
-            highs[size + row] = min(highs[size + row], sum(highs[item] for item in items[row]))
-            if lows[size + row] > highs[size + row]:
-                raise NoPoint
-        steps = {}
-        for row in forest.order:
-            least, most = (list(itertools.accumulate(ends[item] for item in items[row])) for ends in (lows, highs))
-            short, spare = lows[size + row] - most[-1], highs[size + row] - least[-1]
-            steps[row] = [
-                _Step(item, (max(low, high + short), min(high, low + spare)))
-                for item, low, high in zip(items[row], least, most, strict=True)
-            ]
-            for item in items[row]:
-                lows[item], highs[item] = max(lows[item], highs[item] + short), min(highs[item], lows[item] + spare)
-        return steps
-
-    def _entries(self, variable: int) -> slice:
-        """Return a variable's entries in increasing order of what they add to the sum."""
-        first, stop = self._listing.starts[variable : variable + 2].tolist()
-        return (
-            slice(first, stop)
-            if self._forest.weights[variable] > 0
-            else slice(stop - 1, first - 1 if first else None, -1)
-        )
-
-    def _forward(self, effort: Effort) -> tuple[list[Curve], dict[int, list[Array]]]:
-        """Return the least cost of each item at each of its sums, and of each row's partial sums before each step."""
-        zero = Curve(np.zeros(1, dtype=np.int64), np.zeros(1, dtype=self._costs.dtype))
-        curves = [
-            Curve(self._places[entries], self._costs[entries]) for entries in map(self._entries, range(self._size))
-        ]
-        curves += [zero] * len(self._steps)
-        partial: dict[int, list[Array]] = {}
-        for row in reversed(self._forest.order):
-            curve, partial[row] = zero, []
-            for step in self._steps[row]:
-                partial[row].append(curve.costs)
-                curve = min_plus(curves[step.item], curve, _span(step.window), effort)
-            curves[self._size + row] = curve
-        if curves[self._size + self._forest.order[0]].costs.min() == math.inf:
+            self._partial[row] = self._sums[row].forward(self._curves_of(row), effort)
+            self._curves[len(table) + row] = self._partial[row][-1]
+        if self._partial[self._root][-1].costs.min() == math.inf:
             raise NoPoint
-        return curves, partial
 
-    def _backward(self, row: int, partial: list[Array]) -> Iterator[tuple[int, Curve]]:
-        """Return a row's items from last added to first, each with the least costs of those added before it."""
-        steps = self._steps[row]
-        windows = [(0, 0)] + [step.window for step in steps]
-        return ((steps[k].item, Curve(_span(windows[k]), partial[k])) for k in reversed(range(len(steps))))
+    def _planned(self) -> dict[int, SumProgramme]:
+        """Narrow each row's range by its items on the way up, and by its parent on the way down."""
+        forest, size, sums = self._forest, self._size, {}
+        lows, highs = map(np.concatenate, zip(forest.leaf_ranges(), forest.node_ranges(), strict=True))
+        for row in [*reversed(forest.order), *forest.order]:
+            items, node, downward = self._items[row], size + row, row in sums
+            sums[row] = own = SumProgramme(lows[items], highs[items], lows[node], highs[node])
+            lows[node], highs[node] = own.first[-1], own.last[-1]
+            if downward:
+                low, high = lows[items], highs[items]
+                lows[items] = np.maximum(low, high + (lows[node] - high.sum()))
+                highs[items] = np.minimum(high, low + (highs[node] - low.sum()))
+        return sums
 
-    def solve(self, effort: Effort) -> Array:
-        curves, partial = self._forward(effort)
-        root = self._size + self._forest.order[0]
-        sums = [0] * len(curves)
-        sums[root] = _last_cheapest(curves[root].places, curves[root].costs)
+    def _addable(self, table: CostTable) -> Array:
+        """Floats add integers exactly below 2**53, and have an infinity."""
+        costs = roomy(table.costs) - roomy(table.extremes(np.minimum))[table.owners]
+        if is_float(costs) or exact_sum(np.maximum.reduceat(costs, table.starts[:-1])) < 2**53:
+            return np.asarray(costs.astype(np.float64, copy=False))
+        states = sum(int((own.last - own.first + 1).sum()) for own in self._sums.values())
+        work = (programme_work(self._forest) or math.inf) * _OBJECT_WORK
+        if states * _OBJECT_SIZE > limits.PROGRAMME_STATES or work > ADDITION * limits.PROGRAMME_WORK:
+            raise GaveUp("the costs are too large for a dynamic programme of this size; use larger units")
+        self._effort.charge(work)
+        return np.asarray(costs.astype(object))
+
+    def _curves_of(self, row: int) -> list[Curve]:
+        return [self._curves[item] for item in self._items[row]]
+
+    def solve(self) -> Array:
+        whole = self._partial[self._root][-1]
+        sums = {self._size + self._root: _last_cheapest(whole.places, whole.costs)}
         for row in self._forest.order:
             left = sums[self._size + row]
-            for item, before in self._backward(row, partial[row]):
-                curve = curves[item]
-                way = -1 if item < self._size and self._forest.weights[item] < 0 else 1
-                sums[item] = _last_cheapest(curve.places[::way], (before.at(left - curve.places) + curve.costs)[::way])
+            for item, before in zip(self._items[row][::-1], self._partial[row][-2::-1], strict=True):
+                curve = self._curves[item]
+                sums[item] = _last_cheapest(curve.places, before.at(left - curve.places) + curve.costs)
                 left -= sums[item]
-        return np.array(sums[: self._size], dtype=np.int64) // self._forest.weights
+        return np.array([sums[i] for i in range(self._size)], dtype=np.int64) // self._forest.weights
 
-    def regrets(self, effort: Effort) -> Array:
-        """Return, for each listed value, by how much the best point that has it exceeds the optimum."""
-        curves, partial = self._forward(effort)
-        root = curves[self._size + self._forest.order[0]]
-        rest = {self._forest.order[0]: Curve(root.places, np.zeros_like(root.costs))}
-        result = np.empty_like(self._costs)
+    def regrets(self) -> Array:
+        """Return, for each value of the table, by how much the best point that has it exceeds the optimum."""
+        whole = self._partial[self._root][-1]
+        others = {self._size + self._root: np.zeros_like(whole.costs)}
         for row in self._forest.order:
-            after = rest.pop(row)
-            for item, before in self._backward(row, partial[row]):
-                around = min_plus(before.mirrored(), after, curves[item].places, effort)
-                if item < self._size:
-                    result[self._entries(item)] = around.costs + curves[item].costs
-                else:
-                    rest[item - self._size] = around
-                after = min_plus(curves[item].mirrored(), after, before.places, effort)
-        return np.asarray(result - root.costs.min())
-
-
-def _span(window: Span) -> Array:
-    return np.arange(window[0], window[1] + 1)
+            end = others.pop(self._size + row)
+            around = self._sums[row].around(self._curves_of(row), self._partial[row], end, self._effort)
+            others.update(zip(self._items[row], around, strict=True))
+        return np.concatenate([others[i] + self._curves[i].costs for i in range(self._size)]) - whole.costs.min()
 
 
 def _last_cheapest(places: Array, costs: Array) -> int:

@@ -1,19 +1,19 @@
-"""Any separable cost on any rows, as the shortest path through the graph of partial sums."""
+"""Any separable cost on any rows, as the shortest path through the decision diagram."""
 
 import numpy as np
 
 from ...basics.integers import Array
 from ...structure.decision_diagram import Layer
 from ..costs.arithmetic import roomy
-from ..costs.cost_table import Listing
+from ..costs.cost_table import CostTable
 
 
 class Paths:
-    """The least cost from each edge of the graph to its end."""
+    """The least cost from each edge of the diagram to its end."""
 
-    def __init__(self, layers: list[Layer], listing: Listing) -> None:
-        self._layers, self._listing = layers, listing
-        self._costs = roomy(listing.costs, 2 * len(layers))
+    def __init__(self, layers: list[Layer], table: CostTable) -> None:
+        self._layers, self._table = layers, table
+        self._costs = roomy(table.costs, 2 * len(layers))
         self._onward: list[Array] = []
         ahead = np.zeros(1, dtype=self._costs.dtype)
         for level in reversed(range(len(layers))):
@@ -22,8 +22,8 @@ class Paths:
         self._onward.reverse()
 
     def _entries(self, level: int) -> Array:
-        first, stop = self._listing.starts[level : level + 2]
-        return first + np.searchsorted(self._listing.values[first:stop], self._layers[level].values)
+        first, stop = self._table.starts[level : level + 2]
+        return first + np.searchsorted(self._table.values[first:stop], self._layers[level].values)
 
     def solve(self) -> Array:
         node, point = 0, []
@@ -32,7 +32,7 @@ class Paths:
             edge = stop - 1 - np.argmin(onward[first:stop][::-1])
             node = layer.targets[edge]
             point.append(layer.values[edge])
-        return np.array(point, dtype=self._listing.values.dtype)
+        return np.array(point, dtype=self._table.values.dtype)
 
     def within(self, allowance: float) -> Array:
         """Tell which listed values lie on a path that exceeds the shortest by no more than this."""

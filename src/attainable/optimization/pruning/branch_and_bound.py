@@ -4,8 +4,6 @@ import contextlib
 import heapq
 import itertools
 import math
-import time
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,6 +17,9 @@ from .splitting import dive, halves
 
 _FIRST_COUNT = 64
 _GROWTH = 2
+_NODE_WORK = 20_000
+_FIRST_DIVE = 2_000_000
+_DIVE_GROWTH = 8
 _WIDTHS = (400, 4_000, 30_000)
 _WIDEST_VARIABLE = 500
 _LOG_POINTS = 6.0
@@ -27,34 +28,24 @@ _NODE_VALUES = 200  # a node's own memory, in values
 
 
 class Branching:
-    """A search that can be resumed, over choices in which every variable is listed."""
+    """A search over choices in which every variable is listed."""
 
     def __init__(self, root: Bounded, incumbent: Incumbent, effort: Effort) -> None:
         self._root, self._incumbent, self._effort = root, incumbent, effort
-        self._steps = self._rounds()
+        self._next_dive = effort.spent + _FIRST_DIVE
 
-    def advance(self, seconds: float) -> None:
-        """Search for about so long, or until the incumbent is settled. Raises ``OutOfTime`` at the effort's end."""
-        end = time.monotonic() + seconds
-        for _ in self._steps:
-            self._effort.check()
-            if time.monotonic() >= end:
-                # The rounds find no point until the ceiling has passed the optimum, and time may run out before.
-                dive(self._root, self._incumbent, self._effort)
-                return
-
-    def _rounds(self) -> Iterator[None]:
+    def run(self) -> None:
+        """Search until the incumbent is settled."""
         incumbent, root = self._incumbent, self._root
-        incumbent.raise_bound(root.bound)
         while not incumbent.settled:
             ceiling = incumbent.cutoff
             if not incumbent.any_point:
                 ceiling = min(ceiling, self._next_ceiling(root, incumbent.bound))
             with contextlib.suppress(NoPoint):
-                yield from self._round(root.under(ceiling), ceiling)
+                self._round(root.under(ceiling), ceiling)
             incumbent.raise_bound(incumbent.after(min(ceiling, incumbent.cutoff)))
 
-    def _round(self, root: Bounded, ceiling: Any) -> Iterator[None]:
+    def _round(self, root: Bounded, ceiling: Any) -> None:
         """Offer the best point of interest that costs ``ceiling`` or less, if there is one.
 
         The node of least bound is next, except that a full queue sends new nodes to a stack, which is emptied first.
@@ -71,7 +62,11 @@ class Branching:
                 incumbent.raise_bound(min(bound, ceiling, incumbent.cutoff))
             if bound > min(ceiling, incumbent.cutoff):
                 continue
-            yield
+            self._effort.charge(_NODE_WORK)
+            if self._effort.spent > self._next_dive:
+                # The rounds find no point until the ceiling has passed the optimum, and time may run out before.
+                dive(self._root, incumbent, self._effort)
+                self._next_dive = _DIVE_GROWTH * self._effort.spent
             for child_bound, child in self._children(node, bound, ceiling):
                 if held < _QUEUED_VALUES:
                     held += len(child.best) + _NODE_VALUES

@@ -8,36 +8,35 @@ from typing import Any
 import numpy as np
 
 from ...basics import integer_sets, limits
-from ...basics.errors import LimitError, NoPoint
+from ...basics.errors import GaveUp, NoPoint
 from ...basics.integers import Array, dtype_for, exact_sum, magnitude, offsets, pack
+from ...structure.effort import ADDITION, Effort
 from ...structure.rows import Rows
 from ...structure.system import System
-from ..costs.evaluation import CostTable
+from ..costs.arithmetic import is_float
+from ..costs.cost_table import CostTable
+from ..costs.rounding import rounded
 
 HUGE = 10.0**limits.PRUNING_COST_DIGITS  # far enough below the largest float that no sum or product here overflows
 _SPARE_VALUES = 100_000
+_PASS = 4 * ADDITION  # the work of one step of numpy on a value, in memory that is new
 
 
 @dataclass(frozen=True)
-class Choices:
+class Choices(CostTable):
     """Variable i may take ``origin[i] + values[starts[i]:starts[i + 1]]``, and ``rows`` speak of ``values``.
 
     The first ``listed`` variables list all their values. Each other one costs nothing and lists only its two ends.
-    The true cost of a point is ``base`` plus its ``costs``. ``floors`` are floats so far below the costs that adding
-    them up, with rounding, never passes the exact sum.
+    A point's true cost is ``unit`` times the sum of ``base`` and its ``costs``. ``floors`` are floats so far below
+    the costs that adding them up, with rounding, never passes the exact sum.
     """
 
-    starts: Array
-    values: Array
-    costs: Array
     floors: Array
     rows: Rows
     origin: Array
     base: int
+    unit: float
     listed: int
-
-    def __len__(self) -> int:
-        return len(self.origin)
 
     @property
     def whole(self) -> bool:
@@ -48,14 +47,6 @@ class Choices:
     def rounding(self) -> float:
         """More than the relative error of any sum of floats over the variables and the rows."""
         return (len(self) + len(self.rows) + 16) * 2.0**-51
-
-    @cached_property
-    def sizes(self) -> Array:
-        return self.starts[1:] - self.starts[:-1]
-
-    @cached_property
-    def owners(self) -> Array:
-        return np.arange(len(self)).repeat(self.sizes)
 
     @cached_property
     def reals(self) -> Array:
@@ -77,9 +68,6 @@ class Choices:
         weights[rows.columns, rows.spread(np.arange(len(rows)))] = rows.weights
         return weights
 
-    def entries(self, variable: int) -> slice:
-        return slice(self.starts[variable], self.starts[variable + 1])
-
     def least(self, by_value: Array) -> Array:
         return np.minimum.reduceat(by_value, self.starts[:-1])
 
@@ -88,6 +76,10 @@ class Choices:
 
     def total(self, costs: Array) -> Any:
         return exact_sum(costs) if self.whole else math.fsum(costs.tolist())
+
+    def charge(self, passes: int, effort: Effort) -> None:
+        """Pay for so many steps of numpy over the values."""
+        _charge(passes, len(self.values), effort)
 
     def keep(self, mask: Array) -> "Choices":
         """Drop the listed values outside the mask, or raise ``NoPoint`` if that leaves a variable none."""
@@ -102,56 +94,76 @@ class Choices:
     def between(self, variable: int, lower: Any, upper: Any) -> "Choices":
         return self.keep((self.owners != variable) | ((self.values >= lower) & (self.values <= upper)))
 
-    def leading(self, size: int) -> "Choices":
-        """Return the first variables, which must be listed, under the rows that have no others."""
-        rows, own = self.rows.take(self.rows.fold(self.rows.columns >= size) == 0), slice(self.starts[size])
-        arrays = self.starts[: size + 1], self.values[own], self.costs[own], self.floors[own]
-        return Choices(*arrays, rows, self.origin[:size], self.base, size)
+    def true_cost(self, cost: Any) -> Any:
+        return cost if abs(cost) == math.inf else (self.base + cost) * self.unit
+
+    def own_cost(self, true: Any) -> Any:
+        """Return the greatest cost in these units that stands for no more than a true one."""
+        if true >= self.true_cost(most := self.total(self.most(self.costs))):
+            return most
+        return math.floor(true if self.unit == 1 else true / self.unit) - self.base if self.whole else true
 
     def point(self, picks: Array) -> Array:
         """Return the point, in the original variables, that takes these entries."""
         return pack(self.origin[: len(picks)].astype(object) + self.values[picks].astype(object))
 
 
-def choices_of(system: System, table: CostTable) -> Choices:
+def choices_of(system: System, table: CostTable, effort: Effort) -> Choices:
     """Return the choices of a finite system. Variables past the table are listed if they have few values."""
     system = system.computable()
-    values, costs = list(table.values), list(table.costs)
-    others = range(len(values), len(system))
-    listed = len(values)
+    listed, others = len(table), range(len(table), len(system))
     if not others or exact_sum(system.sizes()[listed:]) <= _SPARE_VALUES:
-        values += [integer_sets.to_array(system.domain(i)) for i in others]
-        listed = len(system)
+        listed, more = len(system), [integer_sets.to_array(system.domain(i)) for i in others]
     else:
-        values += [pack(sorted({system.lower.item(i), system.upper.item(i)})) for i in others]
-    kind = float if costs and costs[0].dtype.kind == "f" else np.int64
-    costs += [np.zeros(len(values[i]), dtype=kind) for i in others]
-    sizes = np.array([len(own) for own in values], dtype=np.int64)
+        more = [pack(sorted({system.lower.item(i), system.upper.item(i)})) for i in others]
+    sizes = np.concatenate([table.sizes, np.array([len(own) for own in more], dtype=np.int64)])
     if not sizes.all():
         raise NoPoint
 
-    flat, origin = np.concatenate(values), system.lower
-    shifted = flat.astype(origin.dtype) - np.repeat(origin, sizes)
+    origin = system.lower
+    shifted = np.concatenate([table.values, *more]).astype(origin.dtype, copy=False) - np.repeat(origin, sizes)
+    _charge(4, len(shifted), effort)
     constant = system.rows.sums(origin)
     rows = replace(system.rows, lower=system.rows.lower - constant, upper=system.rows.upper - constant)
     inner = System(0 * origin, system.upper - origin, rows).computable()
     rows = inner.rows.binding(inner.lower, inner.upper)
     if magnitude(inner.upper, inner.rows.weights) > 10**limits.PRUNING_DIGITS:
-        raise LimitError(f"pruning by cost takes no width or weight past 10**{limits.PRUNING_DIGITS}; use larger units")
-    exact, base = _from_zero(np.concatenate(costs), sizes)
-    floors = np.minimum(exact, int(HUGE) if exact.dtype == object else HUGE).astype(float)
-    choices = Choices(offsets(sizes), shifted.astype(inner.lower.dtype), exact, floors, rows, origin, base, listed)
+        raise GaveUp(f"pruning by cost takes no width or weight past 10**{limits.PRUNING_DIGITS}; use larger units")
+    costs, unit = _in_whole_units(table.costs)
+    exact, base = _from_zero(np.append(costs, np.zeros(sum(map(len, more)), dtype=np.int64)), sizes)
+    _charge(6, len(shifted), effort)
+    floors = np.minimum(exact, int(HUGE) if exact.dtype == object else HUGE).astype(float, copy=False)
+    shifted = shifted.astype(inner.lower.dtype, copy=False)
+    choices = Choices(offsets(sizes), shifted, exact, floors, rows, origin, base, unit, listed)
     choices = replace(choices, floors=floors - choices.rounding * np.abs(floors))
-    return choices.keep((shifted >= 0) & (shifted <= np.repeat(inner.upper, sizes)))
+    _charge(6, len(shifted), effort)
+    if (choices.lower < 0).any() or (choices.upper > inner.upper).any():
+        return choices.keep((shifted >= 0) & (shifted <= np.repeat(inner.upper, sizes)))
+    return choices
+
+
+def _charge(passes: int, values: int, effort: Effort) -> None:
+    """Short tables get their root bound even when time is up, since it takes no time to speak of."""
+    if values > _SPARE_VALUES:
+        effort.charge(passes * _PASS * values)
+
+
+def _in_whole_units(costs: Array) -> tuple[Array, float]:
+    """Count costs such as prices in cents, since a better point must then be better by a whole cent."""
+    if is_float(costs) and not rounded(costs[:: len(costs) // 99 + 1], 2**40).errors.any():
+        rounding = rounded(costs, 2**40)
+        if not rounding.errors.any() and 1e-100 < rounding.unit < 1e100:
+            return rounding.whole, rounding.unit
+    return costs, 1
 
 
 def _from_zero(costs: Array, sizes: Array) -> tuple[Array, int]:
     """Start each variable's integer costs at 0, and return what was taken off. Floats stay, since they would round."""
     if costs.dtype.kind == "f":
         if np.abs(costs).max() > HUGE:
-            raise LimitError(f"pruning by cost takes no float cost past {HUGE:g}; an infinite cost forbids a value")
+            raise GaveUp(f"pruning by cost takes no float cost past {HUGE:g}; an infinite cost forbids a value")
         return costs, 0
-    costs = costs.astype(dtype_for(magnitude(costs)))
+    costs = costs.astype(dtype_for(magnitude(costs)), copy=False)
     least = np.minimum.reduceat(costs, offsets(sizes)[:-1])
     costs = costs - np.repeat(least, sizes)
-    return costs.astype(dtype_for(magnitude(costs) * len(sizes))), exact_sum(least)
+    return costs.astype(dtype_for(magnitude(costs) * len(sizes)), copy=False), exact_sum(least)

@@ -9,8 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...basics.integers import Array
+from ...structure.effort import Effort
 
 _TINY = 1e-9
+_STEP_WORK = 1000
+_FREE_WORK = 100_000  # so much is done even when time is up, for the sake of a bound
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,13 @@ class Segments:
     lengths: Array
 
 
-def dual_simplex(columns: Array, sums: Array, segments: Segments, basis: Array, span: float) -> tuple[Array, Array]:
+def dual_simplex(
+    columns: Array, sums: Array, segments: Segments, basis: Array, span: float, effort: Effort
+) -> tuple[Array, Array, bool]:
     """Fill the segments at least cost so that the owners' amounts times ``columns`` are ``sums``.
 
-    Returns the filling and the duals, and updates ``basis``, which holds a segment for each row. Where no filling
-    exists, the duals go far enough to give a bound of ``span`` more.
+    Returns the filling, the duals and whether they are optimal, and updates ``basis``, which holds a segment for each
+    row. Where no filling exists, the duals go far enough to give a bound of ``span`` more.
     """
     owners, slopes, lengths = segments.owners, segments.slopes, segments.lengths
     inverse = np.linalg.inv(columns[owners[basis]].T)
@@ -34,7 +39,10 @@ def dual_simplex(columns: Array, sums: Array, segments: Segments, basis: Array, 
     reduced = slopes - (columns @ duals)[owners]
     full = reduced < 0
     full[basis] = False
-    for _ in range(20 + 10 * len(sums)):
+    work = _STEP_WORK + len(owners) + columns.size / 50
+    for step_count in range(20 + 10 * len(sums)):
+        if step_count * work > _FREE_WORK:
+            effort.charge(work)
         basic = inverse @ (sums - np.bincount(owners, full * lengths, len(columns)) @ columns)
         excess = np.maximum(-basic, basic - lengths[basis])
         excess[excess < 1e-6] = 0
@@ -66,4 +74,4 @@ def dual_simplex(columns: Array, sums: Array, segments: Segments, basis: Array, 
         inverse[row] = pivot
     filled = full * lengths
     filled[basis] = basic.clip(0, lengths[basis])
-    return filled, duals
+    return filled, duals, not excess.any()

@@ -1,4 +1,4 @@
-"""A search that extends all promising partial points by one variable at a time.
+"""Label setting: a search that extends all promising partial points by one variable at a time.
 
 A label is a partial point. Labels with equal sums in every row merge, and a label goes when the dynamic programme,
 under any of many multipliers around the best ones, shows that it cannot end at or under the ceiling.
@@ -12,10 +12,11 @@ from ...basics.integers import Array
 from ...structure.effort import Effort
 from .incumbent import Incumbent, as_float
 from .lagrangian import Bounded, charged
-from .row_programme import main_programme
+from .main_row import main_row
 
 _COLUMNS = 48
-_WORK = 1e8
+_PROGRAMME_WORK = 2e6
+_LEVEL_WORK = 3000
 _SURPLUS = 8  # candidates that get the full bound, for each label that may stay
 _RADII = (0.03, 1.0)  # how far the multipliers stray, in gaps for each unit of weight
 _TRAIL = 20_000_000
@@ -29,19 +30,19 @@ class Labels:
     def __init__(self, node: Bounded, ceiling: float, effort: Effort) -> None:
         self._choices = choices = node.choices
         self._effort = effort
-        self._programme = programme = main_programme(choices, _stiff_first(node), _COLUMNS, _WORK)
+        self._main = main = main_row(choices, _stiff_first(node), _COLUMNS, _PROGRAMME_WORK)
         gap = min(as_float(ceiling), node.best.max()) - node.bound
-        multipliers = _around(node, choices.matrix[programme.order].astype(float), programme.row, gap)
+        multipliers = _around(node, choices.matrix[main.order].astype(float), main.row, gap)
         charges, constant = charged(choices, multipliers)
-        self._ahead = programme.backward(charges, effort, constant)
+        self._ahead = main.ahead(charges, constant, effort)
         self._charges = charges[:, 0].copy()
         # A label's cost and its sums times these are its charges.
         self._prices = np.vstack([np.ones(multipliers.shape[1]), multipliers])
 
     def search(self, ceiling: float, width: int, incumbent: Incumbent) -> float:
         """Offer the best point found with ``width`` labels a level, and return the least bound of those left out."""
-        choices, programme, rows = self._choices, self._programme, self._choices.rows
-        limit, lost, order = as_float(ceiling), math.inf, programme.order
+        choices, main, rows = self._choices, self._main, self._choices.rows
+        limit, lost, order = as_float(ceiling), math.inf, main.order
         width = max(1, min(width, _TRAIL // len(choices), _CANDIDATES // int(choices.sizes.max())))
         fixed = choices.starts[:-1][choices.sizes == 1]
         sums = choices.matrix[choices.owners[fixed]].T @ choices.values[fixed, None]
@@ -54,10 +55,10 @@ class Labels:
         reals = np.vstack([choices.floors[fixed].sum(), sums.astype(float)])
         trail = []
         for level, variable in enumerate(order.tolist(), 1):
-            self._effort.check()
             own, ahead = choices.entries(variable), self._ahead[level]
+            self._effort.charge(_LEVEL_WORK + len(states) * ((own.stop - own.start) / 4 + 4 + len(rows)))
             # The best multipliers alone sift the candidates, since most fail under them.
-            targets = (programme.steps[own] - programme.first[level])[:, None] + states
+            targets = (main.steps[own] - main.sums.first[level])[:, None] + states
             rough = ahead[:, 0].take(targets, mode="clip") + self._charges[own, None] + self._prices[:, 0] @ reals
             kept = ((rough <= limit) & (targets >= 0) & (targets < len(ahead))).ravel().nonzero()[0]
             kept, lost = _best(kept, rough.take(kept), _SURPLUS * width, lost)
@@ -78,7 +79,7 @@ class Labels:
                 return lost
             under, lost = _best(under, bounds[under], width, lost)
             reals, kept = reals.take(under, axis=1), kept[under]
-            sums, costs, states = sums.take(kept, axis=1), costs[kept], targets[kept] + programme.first[level]
+            sums, costs, states = sums.take(kept, axis=1), costs[kept], targets[kept] + main.sums.first[level]
             trail.append((variable, parents[kept].astype(np.int32), picks[kept].astype(np.int32)))
         point, label = choices.starts[:-1].copy(), costs.argmin()
         for variable, parents, picks in reversed(trail):

@@ -1,4 +1,4 @@
-"""For each value, a cost that no feasible point with that value gets under."""
+"""The Lagrangian bound of each value, and reduced-cost fixing: dropping the values whose bound is too high."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from ...basics.integers import Array
 from ...structure.effort import Effort
 from .choices import Choices
 from .incumbent import as_float
-from .row_programme import main_programme
+from .main_row import main_row
 from .segment_lp import Relaxed, relax
 
 
@@ -42,23 +42,24 @@ class Bounded:
         return self if mask.all() else Bounded(self.choices.keep(mask), self.relaxed, self.best[mask])
 
     def sharpened(self, work: float, effort: Effort) -> "Bounded":
-        """Hold the main row exactly instead of charging for it, if that takes at most ``work`` additions a pass."""
+        """Hold the main row exactly instead of charging for it, if that takes at most ``work`` a pass."""
         choices = self.choices
         moving = (choices.sizes > 1) & (np.arange(len(choices)) < choices.listed)
-        programme = main_programme(choices, np.flatnonzero(moving), 1, work)
-        if programme.row is None:
+        main = main_row(choices, np.flatnonzero(moving), 1, work)
+        if main.row is None:
             return self
         multipliers = self.relaxed.multipliers.copy()
-        multipliers[programme.row] = 0
+        multipliers[main.row] = 0
         charges, constant = charged(choices, multipliers[:, None])
         start = constant[0] + choices.least(charges[:, 0])[~moving].sum()
-        return Bounded(choices, self.relaxed, np.maximum(self.best, programme.through(charges[:, 0], start, effort)))
+        return Bounded(choices, self.relaxed, np.maximum(self.best, main.through(charges[:, 0], start, effort)))
 
 
 def bounded(choices: Choices, effort: Effort, near: Relaxed | None = None) -> Bounded:
     """Bound each value with every row charged at its multiplier."""
     relaxed = relax(choices, effort, near)
     charges, constant = charged(choices, relaxed.multipliers[:, None])
+    choices.charge(6, effort)
     least = choices.least(charges[:, 0])
     bound = constant[0] + least.sum() - choices.rounding * np.abs(least).sum()
     return Bounded(choices, relaxed, bound + (charges[:, 0] - least[choices.owners]))

@@ -13,6 +13,7 @@ from .lagrangian import Bounded, bounded
 
 _DIVE_WIDTH = 400
 _DIVE_SEARCHES = 2
+_SPLIT_WORK = 20_000
 
 
 def halves(node: Bounded, ceiling: Any, effort: Effort) -> list[Bounded]:
@@ -45,7 +46,7 @@ def dive(root: Bounded, incumbent: Incumbent, effort: Effort) -> None:
     for _ in range(16 * len(root.choices.rows) + 16):
         if not stack or incumbent.settled:
             return
-        effort.check()
+        effort.charge(_SPLIT_WORK)
         with contextlib.suppress(NoPoint):
             node = stack.pop().under(incumbent.cutoff)
             offer_rounded(node, incumbent)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...structure.system import System
+from ..structure.system import System
 
 _ROUNDS = 4
 

@@ -1,0 +1,199 @@
+"""The best solution of a CP-SAT model. Its linear constraints get the methods for a problem, and CP-SAT the rest."""
+
+import contextlib
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..backend import editing, encoding, solving
+from ..backend.options import Options
+from ..backend.ortools_types import CpSolver
+from ..basics.display import number
+from ..basics.errors import InfeasibleError, NoPoint, OutOfTime
+from ..basics.integers import Array, pack, plain
+from ..model.group import Group
+from ..model.problem import Problem
+from ..model.results import Status
+from ..optimization.candidate import GRACE_SECONDS
+from ..optimization.costs.arithmetic import exact_if_whole, products, signed, total
+from ..optimization.costs.cost_table import CostTable
+from ..optimization.costs.costed_system import CostedSystem, held_at_zero
+from ..optimization.costs.evaluation import Costs
+from ..optimization.costs.rounding import tolerance
+from ..optimization.methods import solve_separable
+from ..optimization.objectives import Bottleneck
+from ..optimization.pruning.choices import Choices, choices_of
+from ..optimization.pruning.core_model import Host
+from ..optimization.pruning.core_search import CoreSearch
+from ..optimization.pruning.incumbent import Incumbent
+from ..optimization.pruning.lagrangian import bounded
+from ..optimization.pruning.linear_cpsat import CP_SAT, LinearSearch
+from ..optimization.pruning.methods import PRUNING, head_start
+from ..optimization.questions import maximize, minimize
+from ..structure import progress
+from ..structure.effort import Effort
+from ..structure.system import System
+from .costed_model import CostedModel, reasons_by_value
+from .projection import projected
+
+_RELAXATION_SHARE = 0.8  # of a time limit, so that CP-SAT can still check the relaxation's point
+
+
+@dataclass(frozen=True)
+class Best:
+    """A solution's values of the costed variables, and a cost to minimise that no solution gets under."""
+
+    point: Array
+    bound: Any
+    optimal: bool
+    method: str
+    solver: CpSolver
+
+
+@dataclass(frozen=True)
+class ModelSearch:
+    """Minimises ``sign`` times an objective, to within the share ``gap``. Raises ``NoPoint`` or ``OutOfTime``."""
+
+    costed: CostedModel
+    effort: Effort
+    options: Options
+    gap: float = 0
+    sign: int = 1
+
+    @cached_property
+    def _system(self) -> System:
+        """The linear constraints, with the costed variables first."""
+        return projected(self.costed.system, self.costed.indices)
+
+    @property
+    def _is_problem(self) -> bool:
+        return not self.costed.data.others and len(self._system) == len(self.costed.indices)
+
+    def _allowed_loss(self, cost: Any) -> Any:
+        return self.gap and self.gap / (1 + self.gap) * abs(cost)
+
+    def run(self, objective: Any, costs: Costs) -> Best:
+        if not self.costed.indices:
+            outcome = solving.solve(self.costed.model, self._at_least_grace(), self.options).required()
+            return Best(np.zeros(0, dtype=np.int64), 0, True, CP_SAT, outcome.solver)
+        if self._is_problem:
+            return self._as_problem(objective, costs)
+        if costs.coefficients is not None:
+            return self._linear(signed(exact_if_whole(costs.coefficients), self.sign), costs.barred)
+        table = self.costed.tabulated(objective, costs.names, self.sign, self.effort)
+        if not isinstance(objective, Bottleneck):
+            return self.minimize_table(table)
+        try:
+            return self._bottleneck(table)
+        except OutOfTime:
+            return self._any_solution(table, plain(table.extremes(np.minimum).max()))
+
+    def minimize_table(self, table: CostTable) -> Best:
+        """Minimise finite costs, listed for values of the costed variables' domains. Others are forbidden."""
+        system, incumbent, bound = table.confine(self._system), None, total(table.extremes(np.minimum))
+        with contextlib.suppress(OutOfTime):
+            choices = choices_of(system, table, self.effort)
+            incumbent = Incumbent(choices, self._allowed_loss)
+            self._settle(system, len(table), choices, incumbent)
+        if incumbent is not None:
+            bound = choices.true_cost(incumbent.proved)
+            if incumbent.point is not None:
+                solver = incumbent.solver or self._completed(incumbent.point, Effort())
+                return Best(incumbent.point, bound, incumbent.optimal, PRUNING, solver)
+            if incumbent.settled:
+                raise NoPoint
+        return self._any_solution(table, bound)
+
+    def _settle(self, system: System, size: int, choices: Choices, incumbent: Incumbent) -> None:
+        """The optimum under the linear constraints alone is a bound, and often a solution."""
+        costed, kept = self.costed, len(choices)
+        if choices.listed < len(choices):
+            rows = system.rows.take(system.rows.fold(system.rows.columns >= size) == 0)
+            system, kept = replace(system.first_variables(size), rows=rows), size
+
+        def relax(share: Effort) -> None:
+            own = slice(choices.starts[kept])
+            values = pack(choices.values[own] + choices.origin[choices.owners[own]])
+            costs = CostTable(choices.starts[: kept + 1], values, choices.costs[own])
+            found = solve_separable(CostedSystem(system, costs, False), share.within(_RELAXATION_SHARE * share.left))
+            picks = costs.find(np.arange(size), point := pack(found.point[:size]))
+            incumbent.raise_bound(total(costs.costs[picks]) - (found.gap or tolerance(costs.costs[picks])))
+            with contextlib.suppress(NoPoint, OutOfTime):
+                incumbent.offer(choices, picks, self._completed(point, self._at_least_grace(self.effort.left / 2)))
+
+        def status() -> str:
+            figures = {"best": choices.true_cost(incumbent.cost), "bound": choices.true_cost(incumbent.proved)}
+            return ", ".join(f"{name} {number(self.sign * cost)}" for name, cost in figures.items() if cost < math.inf)
+
+        progress.status(status)
+        root = bounded(choices, self.effort)
+        incumbent.raise_bound(root.bound)
+        host = Host(costed.model, costed.indices, reasons_by_value(costed.data))
+        CoreSearch(root, incumbent, host, self.options, self.effort).beside(relax, head_start(choices))
+
+    def _as_problem(self, objective: Any, costs: Costs) -> Best:
+        system, rows = self._system, self._system.rows
+        groups = [
+            Group(rows.columns[rows.entries(row)], lower, upper, weights=rows.weights[rows.entries(row)])
+            for row, (lower, upper) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True))
+        ]
+        problem = Problem(None, system.lower, system.upper, names=costs.names, values=system.values, groups=groups)
+        try:
+            found = (minimize if self.sign > 0 else maximize)(
+                problem, objective, time_limit=self.effort.left, workers=self.options.workers
+            )
+        except InfeasibleError:
+            raise NoPoint from None  # to be explained by the names of the model
+        point, optimal = pack(found.x), found.status is Status.OPTIMAL
+        return Best(point, self.sign * found.bound, optimal, found.method, self._completed(point, Effort()))
+
+    def _linear(self, slopes: Array, barred: Array) -> Best:
+        model, box = self.costed.model.clone(), held_at_zero(self._system.first_variables(len(slopes)), barred)
+        for variable in editing.variables_at(model, [self.costed.indices[i] for i in barred]):
+            model.add(variable == 0)
+        search = LinearSearch(
+            model, self.costed.indices, slopes, self.options, self._allowed_loss, self._at_least_grace()
+        )
+        point, gap = search.run(box.lower, box.upper, lambda point: products(slopes, point), self.sign)
+        return Best(point, total(products(slopes, point)) - (gap or 0), gap is None, CP_SAT, search.solver)
+
+    def _bottleneck(self, table: CostTable) -> Best:
+        """Halve the range of thresholds. A threshold only narrows domains, so the model needs no table."""
+        levels = np.unique(table.costs)
+        low, high = int(levels.searchsorted(table.extremes(np.minimum).max())), len(levels)
+        found, middle = None, high - 1
+        while low < high:
+            try:
+                self.effort.check()
+                found = self._among(table.only(table.costs <= levels[middle]), self.effort)
+                high = int(levels.searchsorted(table(np.arange(len(table)), found[0]).max()))
+            except NoPoint:
+                low = middle + 1
+            except OutOfTime:
+                break
+            middle = (low + high) // 2
+        if found is None:
+            raise NoPoint if low == high else OutOfTime
+        return Best(found[0], levels.item(low), low == high, "threshold search with CP-SAT", found[1])
+
+    def _any_solution(self, table: CostTable, bound: Any) -> Best:
+        point, solver = self._among(table, Effort(GRACE_SECONDS))
+        return Best(point, bound, False, "any feasible point", solver)
+
+    def _completed(self, point: Array, effort: Effort) -> CpSolver:
+        """Return a solver that holds a solution with these values of the costed variables."""
+        return self._among(CostTable(np.arange(len(point) + 1), point, point), effort)[1]
+
+    def _among(self, table: CostTable, effort: Effort) -> tuple[Array, CpSolver]:
+        """Return any solution in which each costed variable takes a value of the table, and its solver."""
+        model = self.costed.model.clone()
+        for i, variable in enumerate(editing.variables_at(model, self.costed.indices)):
+            encoding.restrict(model, variable, table.values[table.entries(i)].tolist())
+        outcome = solving.solve(model, effort, self.options).required()
+        return outcome.point()[self.costed.indices], outcome.solver
+
+    def _at_least_grace(self, seconds: float = math.inf) -> Effort:
+        return Effort(max(min(seconds, self.effort.left), GRACE_SECONDS))
