@@ -8,8 +8,8 @@ import pytest
 
 import attainable as at
 from attainable.backend.model_files import serialize_model
-from attainable.files.formats import Source
-from attainable.files.layouts.cost_sheets import cost_tables
+from attainable.files.layouts.cost_sheets import EXPECTED, cost_tables, find_costs
+from attainable.files.sources import Source
 
 DATA = Path(__file__).parents[2] / "examples" / "data"
 ROUNDS = 5 * int(os.environ.get("EXAMPLES", "60"))
@@ -42,7 +42,11 @@ def test_only_input_errors_come_out(name):
     for _ in range(ROUNDS):
         source = Source(name, damaged(data, rng))
         try:
-            cost_tables(source.text, ["x1", "x2", "x3"], None) if "costs" in name else source.problem()
+            if "costs" in name:
+                with source.opened(find_costs, EXPECTED) as sheet:
+                    cost_tables(sheet, ["x1", "x2", "x3"], None)
+            else:
+                source.problem()
         except at.InputError:
             refused += 1
     assert 0 < refused < ROUNDS

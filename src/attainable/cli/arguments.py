@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..basics.errors import AttainableError
-from ..files.sheets.numerals import Numerals
+from ..basics.errors import AttainableError, InputError
+from ..files.sheets.numerals import Exact, Numerals
 from . import commands
 
 _EXIT_CODES = "exit codes: 0 done, 1 infeasible, 2 bad input, 3 a limit, 130 interrupted"
@@ -16,11 +16,17 @@ _EXIT_CODES = "exit codes: 0 done, 1 infeasible, 2 bad input, 3 a limit, 130 int
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
     joined: list[str] = []
     for argument in arguments:
-        if joined[-1:] == ["--total"] and re.match(r"-\d", argument):
+        if joined[-1:] == ["--total"] and re.match(r"-\.?\d", argument):
             joined[-1] += f"={argument}"  # argparse would take -5..5 for an option
         else:
             joined.append(argument)
-    return _parser().parse_args(joined)
+    parser = _parser()
+    options = parser.parse_args(joined)
+    try:
+        _read_amounts(options)
+    except AttainableError as error:
+        parser.error(str(error))
+    return options
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -62,8 +68,8 @@ def _parser() -> argparse.ArgumentParser:
 
     solve = command("solve", commands.solve, "budget.csv --total 400 --cost benefit --maximize", csv=True, timed=True)
     costs = solve.add_mutually_exclusive_group()
-    costs.add_argument("--cost", default="cost", metavar="COLUMN", help="the column of unit costs (default: cost)")
-    costs.add_argument("--costs", metavar="TABLE", help="a CSV file with the cost of each value of each variable")
+    costs.add_argument("--cost", metavar="COLUMN", help="the column of unit costs (default: cost)")
+    costs.add_argument("--costs", metavar="TABLE", help="a sheet with the cost of each value of each variable")
     solve.add_argument("--maximize", action="store_true", help="find the greatest value instead of the least")
     solve.add_argument("--workers", type=_natural, metavar="N", help="the number of CP-SAT's threads")
 
@@ -75,8 +81,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_common(parser: argparse.ArgumentParser, csv: bool, timed: bool) -> None:
-    parser.add_argument("file", metavar="FILE", help="a CSV, JSON or CP-SAT model file, or - for standard input")
-    parser.add_argument("--total", type=_total, metavar="N", help="the total: 15, or a range as in 10..15, ..15, 10..")
+    parser.add_argument("file", metavar="FILE", help="CSV, a workbook, JSON or a CP-SAT model; - is standard input")
+    parser.add_argument("--total", metavar="N", help="the total: 388.34, or a range as in 10..15, ..15, 10..")
+    parser.add_argument("--step", metavar="N", help="the step where the file has none, such as 0.01 for cents")
     formats = parser.add_mutually_exclusive_group()
     formats.add_argument("--json", action="store_true", help="print JSON")
     if csv:
@@ -85,7 +92,11 @@ def _add_common(parser: argparse.ArgumentParser, csv: bool, timed: bool) -> None
         parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="stop searching after this time")
     parser.add_argument("-v", "--verbose", action="store_true", help="show the structure found and the methods chosen")
     parser.add_argument("--no-progress", action="store_true", help="show no progress line during long work")
-    reading = parser.add_argument_group("for a file that is ambiguous")
+    reading = parser.add_argument_group("for reading the file")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    reading.add_argument(
+        "--columns", type=_columns, metavar="ROLE=HEADING,...", help="other headings, as in lower=Floor,weight=Price"
+    )
     reading.add_argument("--encoding", metavar="NAME", help="its encoding, such as cp1250")
     reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="its decimal mark: . or ,")
 
@@ -98,25 +109,41 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _integer(text: str) -> int:
+def _natural(text: str) -> int:
     try:
-        return int(Numerals([text, "0"]).integer(text, "it"))
+        value = Numerals([text, "0"]).exact(text, "it")
     except AttainableError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def _natural(text: str) -> int:
-    if (value := _integer(text)) < 0:
-        raise argparse.ArgumentTypeError(f"it must be 0 or more, not {text}")
+    if not isinstance(value, int) or value < 0:
+        raise argparse.ArgumentTypeError(f"it must be an integer, 0 or more, not {text}")
     return value
 
 
-def _total(text: str) -> int | tuple[int | None, ...]:
-    if ".." not in text:
-        return _integer(text)
-    if "..." in text:
-        raise argparse.ArgumentTypeError(f"a range has two dots, as in 10..15, not {text!r}")
-    return tuple(_integer(end) if end else None for end in text.split("..", 1))
+def _read_amounts(options: argparse.Namespace) -> None:
+    """Read the step and the total together, since one may show the decimal mark of the other."""
+    if "..." in (total := options.total or ""):
+        raise InputError(f"a range has two dots, as in 10..15, not {total!r}")
+    ends = total.split("..", 1)
+
+    def amount(text: str, what: str) -> Exact:
+        try:
+            return Numerals([*ends, options.step or "", "0"]).exact(text, what)
+        except InputError:
+            return Numerals([text, "0"], decimal=options.decimal).exact(text, what)
+
+    if options.total is not None:
+        found = [amount(end, "--total") if end or len(ends) == 1 else None for end in ends]
+        options.total = found[0] if len(ends) == 1 else tuple(found)
+    if options.step is not None:
+        options.step = amount(options.step, "--step")
+
+
+def _columns(text: str) -> dict[str, str | None]:
+    pairs = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", text)]
+    chosen = {role.strip().lower(): heading.strip() or None for role, sign, heading in pairs if sign}
+    if len(chosen) < len(pairs):
+        raise argparse.ArgumentTypeError(f"give each role once, as in lower=Floor,upper=Capacity, not {text!r}")
+    return chosen
 
 
 def _seconds(text: str) -> float:

@@ -2,8 +2,6 @@
 
 import io
 import itertools
-import logging
-import sys
 from argparse import Namespace
 from pathlib import PurePath
 from typing import Any
@@ -11,17 +9,18 @@ from typing import Any
 from .. import enumeration, reporting, tightening
 from ..basics.errors import InputError
 from ..files import storage
-from ..files.formats import Source, write, write_model
-from ..files.layouts.cost_sheets import cost_tables, unit_costs
-from ..model.problem import Problem, with_bounds
+from ..files.formats import write, write_model
+from ..model.problem import with_bounds
 from ..optimization.objectives import Linear, Separable
 from ..optimization.questions import maximize, minimize
-from . import output
+from . import loading, output
 
 
 def report(options: Namespace) -> None:
     """show the attainable ranges, and how many infeasible points they remove"""
-    found = reporting.report(_problem(options), walk=options.walk, time_limit=options.time_limit)
+    found = reporting.report(
+        loading.problem(loading.source(options), options), walk=options.walk, time_limit=options.time_limit
+    )
     if options.plot is not None:
         _save_picture(found, storage.path_name(options.plot))
     output.result(found, options)
@@ -29,19 +28,19 @@ def report(options: Namespace) -> None:
 
 def bounds(options: Namespace) -> None:
     """show the least and the greatest value that each variable takes"""
-    source = _source(options.file, options)
+    source = loading.source(options)
     if source.is_model:
         from .. import cpsat
 
-        found = cpsat.bounds(source.model(options.total), time_limit=options.time_limit)
+        found = cpsat.bounds(source.model(options.total, options.step), time_limit=options.time_limit)
     else:
-        found = tightening.bounds(_problem(options, source), time_limit=options.time_limit)
+        found = tightening.bounds(loading.problem(source, options), time_limit=options.time_limit)
     output.bounds(found, options)
 
 
 def count(options: Namespace) -> None:
     """count the feasible points exactly"""
-    problem = _problem(options)
+    problem = loading.problem(loading.source(options), options)
     points = enumeration.count(problem)
     output.count(points, options)
     if not points:
@@ -50,7 +49,7 @@ def count(options: Namespace) -> None:
 
 def list_points(options: Namespace) -> None:
     """list the feasible points in lexicographic order, as CSV"""
-    problem = _problem(options)
+    problem = loading.problem(loading.source(options), options)
     stop = None if options.limit is None else options.start + options.limit
     points = enumeration.points(problem, start=options.start, stop=stop)
     first = list(itertools.islice(points, 1))
@@ -61,66 +60,41 @@ def list_points(options: Namespace) -> None:
 
 def sample(options: Namespace) -> None:
     """draw feasible points uniformly at random, as CSV"""
-    problem = _problem(options)
+    problem = loading.problem(loading.source(options), options)
     drawn = enumeration.sample(problem, options.size, rng=options.seed)
     output.points(problem.names, (tuple(point.tolist()) for point in drawn), options)
 
 
 def solve(options: Namespace) -> None:
     """find the feasible point of least cost"""
-    source = _source(options.file, options)
+    source = loading.source(options)
     objective: Any
     if options.costs is not None:
-        problem, table = _problem(options, source), _source(options.costs, options)
-        with table.named_in_errors():
-            objective = Separable(cost_tables(table.text, problem.names, options.decimal))
-    elif source.kind == "csv":
-        sheet = source.sheet(options.total, options.cost)
-        problem = _constrained(sheet.problem, source, options)
-        with source.named_in_errors():
-            objective = Linear(unit_costs(sheet, options.cost, options.decimal))
+        problem = loading.problem(source, options)
+        objective = Separable(loading.cost_tables(problem.names, options))
     else:
-        raise InputError(f"{source.name} has no column of costs; give a table of them with --costs")
+        problem, costs = loading.with_unit_costs(source, options)
+        objective = Linear(costs)
     best = maximize if options.maximize else minimize
     output.solution(best(problem, objective, time_limit=options.time_limit, workers=options.workers), options)
 
 
 def tighten(options: Namespace) -> None:
     """narrow the bounds of a CP-SAT model or a problem, keeping every solution"""
-    source = _source(options.file, options)
+    source = loading.source(options)
     if source.is_model:
         from .. import cpsat
 
-        tightened = cpsat.tighten(source.model(options.total), time_limit=options.time_limit)
+        tightened = cpsat.tighten(source.model(options.total, options.step), time_limit=options.time_limit)
         if options.output is not None:
             write_model(tightened.model, storage.path_name(options.output))
         output.result(tightened, options)
         return
-    problem = _problem(options, source)
+    problem = loading.problem(source, options)
     found = tightening.bounds(problem, time_limit=options.time_limit)
     if options.output is not None:
         write(with_bounds(problem, found.lower, found.upper), options.output)
     output.bounds(found, options)
-
-
-def _source(path: str, options: Namespace) -> Source:
-    name = "standard input" if path == "-" else storage.path_name(path)
-    data = storage.read_stream(sys.stdin.buffer, name) if path == "-" else storage.read_bytes(name)
-    source = Source(name, data, options.encoding, options.decimal)
-    logging.getLogger("attainable").debug("reading %s as %s", name, source.kind)
-    return source
-
-
-def _problem(options: Namespace, source: Source | None = None) -> Problem:
-    source = source or _source(options.file, options)
-    return _constrained(source.problem(options.total), source, options)
-
-
-def _constrained(problem: Problem, source: Source, options: Namespace) -> Problem:
-    """Refuse a sheet without a total, since that is far more often forgotten than meant."""
-    if source.kind == "csv" and problem.total is None and options.total is None:
-        raise InputError(f"{source.name} states no total; give one with --total N, or --total .. if there is none")
-    return problem
 
 
 def _save_picture(found: reporting.Report, name: str) -> None:

@@ -16,7 +16,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # What other code pages look like when read as Windows-1252: runs of accents, or symbols and capitals inside a word.
 _NOT_WESTERN = re.compile(
     r"[À-ÿ]{4}|\b[À-ÿ]{3}\b|[a-z][À-ÞŽŠŸŒ]|[£¥³¹†‡ƒ][^\W\d]|[^\W\d][\u201a\u02c6\u02dc\xb8ƒ„†‡‰¡-¥§¨¯±¶¹¼-¿]"
@@ -25,8 +24,6 @@ _NOT_WESTERN = re.compile(
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Follow a byte-order mark; else take UTF-16 or UTF-8 if the data is that, and Windows-1252 if it looks right."""
-    if data.startswith(_WORKBOOKS):
-        raise InputError("this is a workbook or an archive, not text; save the sheet as CSV")
     known = encoding or next((name for mark, name in _MARKS.items() if data.startswith(mark)), _unmarked_utf16(data))
     try:
         text = data.decode(known or "utf-8")

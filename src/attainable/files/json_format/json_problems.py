@@ -1,6 +1,7 @@
 """A whole problem as JSON. The keys are the arguments of ``Problem`` and ``Group``."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from ...basics import integer_sets
@@ -43,7 +44,7 @@ _RUN = {"first": (int,), "last": (int,), "step": (int,)}
 _WORDS = {int: "an integer", str: "a string", dict: "an object", None: "null"}
 
 
-def read_json(text: str, total: Any = None) -> Problem:
+def read_json(text: str, total: Any = None, step: Any = None) -> Problem:
     document = json_text.loads(text)
     if isinstance(document, dict) and type(version := document.get("version")) is int and version != VERSION:
         advice = "; upgrade attainable" if version > VERSION else ""
@@ -116,6 +117,7 @@ def _check_shape(value: Any, shapes: Any, what: str) -> None:
             return
     expected = " or ".join("a list" if isinstance(shape, list) else _WORDS[shape] for shape in shapes)
     found = "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else inputs.shown(value)
+    found = str(value) if isinstance(value, Decimal) else found
     raise InputError(f"{what} must be {expected}, not {found}")
 
 

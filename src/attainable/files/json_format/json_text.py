@@ -18,7 +18,7 @@ def loads(text: str) -> Any:
         return json.loads(
             text,
             parse_int=whole_number,
-            parse_float=lambda written: numerals.integer(written.lower(), "each number"),
+            parse_float=lambda written: numerals.exact(written.lower(), "each number"),
             parse_constant=_constant,
             object_pairs_hook=_object,
         )

@@ -1,19 +1,25 @@
-"""A problem from a CSV file."""
+"""A problem from a sheet that has a row for each activity."""
 
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from ...basics.display import number
 from ...basics.errors import InputError
+from ...basics.integers import is_missing
 from ...model import inputs
 from ...model.problem import Problem
-from ..sheets.grid import Row, Sheet, at_line, read_sheet
+from ..decoding import notes
+from ..sheets.grid import Row, Sheet, at_row
 from ..sheets.headings import find_column
-from ..sheets.numerals import Numerals
-from .columns import choose_columns, header_columns
+from ..sheets.numerals import Numerals, needs_step
+from .columns import Headings, choose_columns
 from .doubtful_rows import note_doubtful_rows
-from .entries import Entry, read_entries, split_totals
+from .entries import Entry, check_names, read_entries, split_totals
 from .group_column import group_names, read_groups
+
+_FLOAT_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -25,38 +31,38 @@ class ProblemSheet:
     entries: list[Entry]
 
 
-def read_csv(text: str, total: Any = None, decimal: str | None = None, cost: str | None = None) -> ProblemSheet:
-    """``cost`` is the heading of a column that the caller reads, so that it is not reported as left out."""
-    sheet = read_sheet(text, header_columns, "a header with the columns name, lower and upper")
-    name, lower, upper, step, weight, group = choose_columns(sheet, [cost_column(sheet.header, cost)] if cost else [])
-    numerals = sheet.numerals({lower, upper, step, weight}, decimal)
-    entries = read_entries(sheet, numerals, name, lower, upper)
-    headed = group_names(entries, group)
+def read_activities(
+    sheet: Sheet, total: Any, step: Any, given: Headings, decimal: str | None, cost: str | None = None
+) -> ProblemSheet:
+    """``step`` fills empty cells. ``cost`` heads a column that the caller reads, which is then not noted."""
+    columns = choose_columns(sheet, given, [cost_column(sheet.header, cost)] if cost else [])
+    numerals = sheet.numerals(columns[1:5], decimal, fractional=bool(step and step % 1))
+    entries = read_entries(sheet, numerals, *columns[:3])
+    headed = group_names(entries, columns.group)
     entries, total = split_totals(entries, headed, total)
-    _check_names(entries)
+    check_names(entries)
     variables = [entry for entry in entries if entry.name not in headed]
     if not variables:
-        raise InputError(f"line {sheet.header.line}: there is no activity below the header")
+        raise InputError(f"{sheet.header.place}: there is no activity below the header")
     note_doubtful_rows(variables)
-    lowers = [entry.lower or 0 for entry in variables]
-    steps = _factors(variables, step, "step", numerals)
-    for entry, least, size in zip(variables, lowers, steps, strict=True):
-        if entry.upper is not None and least > entry.upper:
-            raise entry.error(inputs.crossed(repr(entry.name), least, entry.upper))
-        if size < 1:
-            raise entry.error(f"the step of {entry.name!r} must be 1 or more, not {number(size)}")
+    steps = _factors(variables, columns.step, "step", numerals, step)
+    if step is not None and columns.step is not None and all(entry.row.cell(columns.step) for entry in variables):
+        notes.warning("the given step is left out, since every activity has its own")
+    for entry, size in zip(variables, steps, strict=True):
+        _check_bounds(entry, size)
     heads = {entry.name: entry for entry in entries if entry.name in headed}
     for entry in heads.values():
-        if entry.row.cell(step) not in ("", "1") or entry.row.cell(weight) not in ("", "1"):
+        if entry.row.cell(columns.step) not in ("", "1") or entry.row.cell(columns.weight) not in ("", "1"):
             raise entry.error(f"{entry.name!r} is a group, so its row can have no step or weight")
+    lower, upper = [entry.lower or 0 for entry in variables], [entry.upper for entry in variables]
     problem = Problem(
         total,
-        lowers,
-        [entry.upper for entry in variables],
+        lower,
+        upper,
         names=[entry.name for entry in variables],
-        weights=_factors(variables, weight, "weight", numerals),
-        step=steps,
-        groups=[] if group is None else read_groups(variables, heads, group),
+        weights=_factors(variables, columns.weight, "weight", numerals, 1),
+        step=_typed([size or 1 for size in steps], step, [*lower, *upper, *(total or ())]),
+        groups=[] if columns.group is None else read_groups(variables, heads, columns.group),
     )
     return ProblemSheet(problem, sheet, variables)
 
@@ -65,17 +71,30 @@ def cost_column(header: Row, heading: str) -> int | None:
     return header.cells.index(heading) if header.cells.count(heading) == 1 else find_column(header, heading)
 
 
-def _check_names(entries: list[Entry]) -> None:
-    lines: dict[str, int] = {}
-    for entry in entries:
-        if (first := lines.setdefault(entry.name, entry.row.line)) != entry.row.line:
-            raise entry.error(f"the name {inputs.shown(entry.name)} is on line {first} already")
+def _check_bounds(entry: Entry, step: Any) -> None:
+    if entry.upper is not None and (entry.lower or 0) > entry.upper:
+        raise entry.error(inputs.crossed(repr(entry.name), entry.lower or 0, entry.upper))
+    if step is not None and step <= 0:
+        raise entry.error(f"the step of {entry.name!r} must be more than 0, not {number(step)}")
+    if step is None and (type(entry.lower) is Decimal or type(entry.upper) is Decimal):
+        raise entry.error(needs_step(f"a bound of {entry.name!r}", entry.lower, entry.upper))
 
 
-def _factors(entries: list[Entry], column: int | None, what: str, numerals: Numerals) -> list[int]:
-    factors = [1] * len(entries)
+def _factors(entries: list[Entry], column: int | None, what: str, numerals: Numerals, default: Any) -> list[Any]:
+    factors = [default] * len(entries)
     for i, entry in enumerate(entries if column is not None else ()):
         if cell := entry.row.cell(column):
-            with at_line(entry.row.line):
-                factors[i] = numerals.integer(cell, f"the {what} of {entry.name!r}")
+            with at_row(entry.row):
+                factors[i] = numerals.exact(cell, f"the {what} of {entry.name!r}")
     return factors
+
+
+def _typed(steps: list[Any], given: Any, ends: list[Any]) -> list[Any]:
+    """Values take the type of the step: that of the given one, or else float where it holds every digit."""
+    if isinstance(given, Decimal | Fraction) or not (fine := {step for step in steps if type(step) is Decimal}):
+        return steps
+    places = max(-int(step.as_tuple().exponent) for step in fine)
+    largest = max(abs(end) for end in (*ends, *fine) if end is not None and not is_missing(end))
+    if largest >= Fraction(10) ** (_FLOAT_DIGITS - places):
+        return [Decimal(repr(step)) if isinstance(step, float) else step for step in steps]
+    return [float(step) if type(step) is Decimal else step for step in steps]

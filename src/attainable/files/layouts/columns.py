@@ -1,9 +1,10 @@
 """Which column of a problem's sheet gives what, with a note where that is a guess or a column is passed over."""
 
 import difflib
+import itertools
 import re
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
+from typing import NamedTuple, TypeAlias
 
 from ...basics.display import listing
 from ...basics.errors import InputError
@@ -11,7 +12,7 @@ from ...model import inputs
 from ..decoding import notes
 from ..sheets import name_cells
 from ..sheets.grid import Row, Sheet
-from ..sheets.headings import Fit, find_column, fit_of, mentions, name_column, qualifier, unit, words
+from ..sheets.headings import Fit, find_column, fit_of, headed, mentions, name_column, qualifier, unit, words
 from ..sheets.numerals import is_numeral
 
 # Words in the heading of a column that describes the activities, or gives an objective, and constrains nothing.
@@ -25,42 +26,74 @@ _CONSTRAINING = re.compile(
 )
 _RULE = re.compile(r"\b(at (least|most)|(multiple|step|pack|lot)s? of|exactly|only|up to|min|max)\W*\d|[<>≤≥]=?\s*\d")
 _SWITCHES = {"yes", "no", "y", "n", "true", "false", "x", "on", "off", "active", "inactive", "closed", "cancelled"}
+_BOUNDS = {"lower": ["lower", "minimum"], "upper": ["upper", "maximum"]}
 _SAMPLED_ROWS = 2000
 
 
 class Columns(NamedTuple):
     name: int
-    lower: int
-    upper: int
+    lower: int | None
+    upper: int | None
     step: int | None = None
     weight: int | None = None
     group: int | None = None
 
 
-def header_columns(row: Row) -> Columns | None:
-    """Return the columns that the headings alone settle, if the row is a header."""
-    if (lower := find_column(row, "lower")) is None or (upper := find_column(row, "upper")) is None:
+Headings: TypeAlias = Mapping[str, str | None]  # the user's own choice of a column, or of none, for some roles
+
+
+def checked_headings(given: Headings | None) -> Headings:
+    if not isinstance(given := {} if given is None else given, Mapping):
+        raise InputError(f"columns must be a mapping such as {{'upper': 'Capacity'}}, not {inputs.shown(given)}")
+    for role, heading in given.items():
+        if role not in Columns._fields:
+            raise InputError(f"columns has the key {inputs.shown(role)}; the keys are {listing(Columns._fields)}")
+        if not isinstance(heading, str | int) and (heading is not None or role == "name"):
+            raise InputError(f"columns needs a heading for {role!r}, not {inputs.shown(heading)}")
+    return {role: None if heading is None else str(heading) for role, heading in given.items()}
+
+
+def header_columns(row: Row, given: Headings, least_bounds: int = 0) -> Columns | None:
+    """Return the columns that the headings alone settle, if the row is a header with so many columns of bounds."""
+    chosen = {role: None if heading is None else headed(row, heading) for role, heading in given.items()}
+    if any(chosen[role] is None for role, heading in given.items() if heading is not None):
         return None
-    optional = [_exact(row, role) for role in ("step", "weight", "group")]
-    name = name_column(row, [lower, upper, *optional])
-    return None if name is None else Columns(name, lower, upper, *optional)
+    rest = row._replace(cells=["" if i in chosen.values() else cell for i, cell in enumerate(row.cells)])
+    bounds = [chosen[role] if role in chosen else find_column(rest, role) for role in ("lower", "upper")]
+    if (found := 2 - bounds.count(None)) < least_bounds:
+        return None
+    others = [chosen[role] if role in chosen else _exact(rest, role) for role in ("step", "weight", "group")]
+    if found < 2 and not any(given.values()) and (not _is_plain(rest, bounds, others)):
+        return None
+    name = chosen["name"] if "name" in chosen else name_column(rest, [*bounds, *others])
+    return None if name is None else Columns(name, *bounds, *others)
 
 
-def choose_columns(sheet: Sheet, costs: Collection[int | None] = ()) -> Columns:
+def _is_plain(row: Row, bounds: list[int | None], others: list[int | None]) -> bool:
+    """Without both bounds, a header must not be a title or a row of numbers that happens to hold a heading."""
+    marks = [i for i in (*bounds, *others[:2]) if i is not None]
+    return bool(marks) and not any(map(is_numeral, row.cells[marks[0] :][:2])) and len(words(row.cells[marks[0]])) < 5
+
+
+def choose_columns(sheet: Sheet, given: Headings, costs: Collection[int | None] = ()) -> Columns:
     """Add the columns whose cells bear out a looser heading, and say what is in doubt. ``costs`` are read elsewhere."""
-    columns = header_columns(sheet.header)
+    columns = header_columns(sheet.header, given)
     assert columns is not None, "that is how the header was found"
     cells = sheet.header.cells
     spare = [i for i in range(len(cells)) if i not in columns and i not in costs]
+    _check_spelling(
+        sheet.header, spare, [role for role in _BOUNDS if getattr(columns, role) is None and role not in given]
+    )
     steps = [i for i in spare if fit_of(cells[i], "step") and _holds_steps(sheet, i, columns)]
-    if columns.step is None and len(steps) == 1:
+    if columns.step is None and "step" not in given and len(steps) == 1:
         columns = columns._replace(step=steps[0])
     naming = [i for i in spare if _names_other_rows(sheet, i, columns.name)]
     groups = [i for i in naming if fit_of(cells[i], "group")]
-    if columns.group is None and len(groups) == 1:
+    if columns.group is None and "group" not in given and len(groups) == 1:
         columns = columns._replace(group=groups[0])
     passed = [i for i in spare if i not in columns and (_may_constrain(sheet, i) or i in naming)]
-    if passed or _is_guess(sheet.header, columns):
+    passed = [i for i in passed if not any(given[role] is None and fit_of(cells[i], role) for role in given)]
+    if passed or _is_guess(sheet.header, columns, given):
         _tell(sheet.header, columns, passed)
     _check_units(sheet.header, columns)
     return columns
@@ -68,6 +101,12 @@ def choose_columns(sheet: Sheet, costs: Collection[int | None] = ()) -> Columns:
 
 def _exact(header: Row, role: str) -> int | None:
     return find_column(header, role) if any(fit_of(cell, role) is Fit.EXACT for cell in header.cells) else None
+
+
+def _check_spelling(header: Row, spare: list[int], absent: list[str]) -> None:
+    for role, i in itertools.product(absent, spare):
+        if difflib.get_close_matches("".join(words(header.cells[i]))[:20], _BOUNDS[role], cutoff=0.81):
+            raise InputError(f"{header.place}: the heading {inputs.shown(header.cells[i])} may be a misspelt {role!r}")
 
 
 def _holds_steps(sheet: Sheet, column: int, columns: Columns) -> bool:
@@ -94,7 +133,7 @@ def _may_constrain(sheet: Sheet, column: int) -> bool:
     roles, parts = mentions(heading) - {"name"}, words(heading)
     if "group" in roles and (roles & {"lower", "upper"} or "total" in parts):
         raise InputError(
-            f"line {sheet.header.line}: the column {inputs.shown(heading)} is not read; "
+            f"{sheet.header.place}: the column {inputs.shown(heading)} is not read; "
             "a group takes its bounds from a row that is named after it"
         )
     cells = [cell.casefold() for row in sheet.rows if (cell := row.cell(column))][:_SAMPLED_ROWS]
@@ -110,11 +149,13 @@ def _may_constrain(sheet: Sheet, column: int) -> bool:
     return 2 * sum(is_numeral(cell) or cell[0].isdigit() or cell in _SWITCHES for cell in cells) >= len(cells)
 
 
-def _is_guess(header: Row, columns: Columns) -> bool:
-    used = {role: header.cells[i] for role, i in columns._asdict().items() if i is not None and role != "name"}
-    fits = [fit_of(heading, role) for role, heading in used.items()]
-    differ = fits[:2] == [Fit.QUALIFIED] * 2 and qualifier(used["lower"]) != qualifier(used["upper"])
-    return differ or any(fit and fit.is_guess for fit in fits)
+def _is_guess(header: Row, columns: Columns, given: Headings) -> bool:
+    lower, upper = header.cell(columns.lower), header.cell(columns.upper)
+    guessed = {role: header.cell(i) for role, i in columns._asdict().items() if role != "name" and role not in given}
+    fits = [fit_of(heading, role) for role, heading in guessed.items()]
+    differ = fits[:2] == [Fit.QUALIFIED] * 2 and qualifier(lower) != qualifier(upper)
+    storey = "lower" in guessed and words(lower) == ["floor"] and not {"cap", "ceiling"}.intersection(words(upper))
+    return differ or storey or any(fit and fit.is_guess for fit in fits)
 
 
 def _tell(header: Row, columns: Columns, passed: list[int]) -> None:
@@ -123,7 +164,7 @@ def _tell(header: Row, columns: Columns, passed: list[int]) -> None:
 
     used = listing([f"{shown(i)} as {role}" for role, i in columns._asdict().items() if i is not None], len(columns))
     left = f"; {listing(list(map(shown, passed)), 12)} {'is' if len(passed) == 1 else 'are'} left out" * bool(passed)
-    notes.warning("line %d: reading %s%s. If that is wrong, rename the columns", header.line, used, left)
+    notes.warning("%s: reading %s%s. If that is wrong, choose with --columns or columns=", header.place, used, left)
 
 
 def _check_units(header: Row, columns: Columns) -> None:
@@ -131,6 +172,4 @@ def _check_units(header: Row, columns: Columns) -> None:
     units = set(map(unit, headings)) - {""}
     if len(units) > 1 or any(re.search(r"%|percent|000|thousand|million|\bper\b", found) for found in units):
         shown = listing([inputs.shown(heading) for heading in headings if unit(heading)])
-        notes.warning(
-            "line %d: the numbers under %s are read as they stand, with no unit converted", header.line, shown
-        )
+        notes.warning("%s: the numbers under %s are read as they stand, with no unit converted", header.place, shown)

@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from ...basics.display import listing
 from ...basics.integers import is_missing
@@ -24,7 +25,7 @@ def note_doubtful_rows(activities: Sequence[Entry]) -> None:
     for find, reason in _DOUBTS:
         rows = [i for i in find(activities) if i not in told]
         told.update(rows)
-        if shown := [f"{inputs.shown(activities[i].label)} (line {activities[i].row.line})" for i in rows]:
+        if shown := [f"{inputs.shown(activities[i].label)} ({activities[i].row.place})" for i in rows]:
             read = "is read as an activity, though it" if len(rows) == 1 else "are read as activities, though each"
             advice = "Delete a row that is no activity, or make it a group by naming it in a column 'group'"
             notes.warning("%s %s %s. %s", listing(shown), read, reason, advice)
@@ -33,6 +34,8 @@ def note_doubtful_rows(activities: Sequence[Entry]) -> None:
 def _sums_of_neighbours(entries: Sequence[Entry]) -> list[int]:
     """Return the rows that hold the sums of two or more rows directly above or below them."""
     ends = [(_finite(entry.lower), _finite(entry.upper)) for entry in entries]
+    scale = math.lcm(*{end.as_integer_ratio()[1] for pair in ends for end in pair})
+    ends = ends if scale == 1 else [(int(lower * scale), int(upper * scale)) for lower, upper in ends]
     last = len(entries) - 1
     heads, feet = _runs_below(entries, ends), _runs_below(entries[::-1], ends[::-1])
     found = sorted({*heads, *(last - i for i in feet)})
@@ -77,7 +80,7 @@ def _spread(column: Sequence[int]) -> int:
     return max(1, 2 * sum(map(abs, column)) // (len(column) * (math.gcd(*column) or 1)))
 
 
-def _finite(end: int | None) -> int:
+def _finite(end: Any) -> Any:
     return 0 if end is None or is_missing(end) else end
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...basics.errors import InputError
-from ...basics.integers import End, is_missing
+from ...basics.integers import is_missing
 from ...model import inputs
 from ..decoding import notes
 from ..sheets import name_cells
@@ -18,25 +18,25 @@ _PROSE = re.compile(r":(\s|$)|(\S+\s+){4}\S")
 
 
 class Entry(NamedTuple):
-    """A row's ``label`` as written, and its bounds, which are ``None`` where the cell is empty."""
+    """A row's ``label`` as written, and its bounds: exact numbers, infinities, or ``None`` for an empty cell."""
 
     row: Row
     label: str
-    lower: End | None
-    upper: End | None
+    lower: Any
+    upper: Any
 
     @property
     def name(self) -> str:
         return name_cells.name_in(self.label)
 
     def error(self, message: Any) -> InputError:
-        return InputError(f"line {self.row.line}: {message}")
+        return InputError(f"{self.row.place}: {message}")
 
 
-def read_entries(sheet: Sheet, numerals: Numerals, name: int, lower: int, upper: int) -> list[Entry]:
+def read_entries(sheet: Sheet, numerals: Numerals, name: int, lower: int | None, upper: int | None) -> list[Entry]:
     """Return every row but the remarks, given the columns of the names and the bounds."""
-    entries, needed = [], max(name, lower, upper) + 1
-    for row in _without_remarks(sheet.rows):
+    entries, needed = [], max(name, lower or 0, upper or 0) + 1
+    for row in without_remarks(sheet.rows):
         cells = row.cells
         try:
             if len(cells) < needed:
@@ -46,33 +46,39 @@ def read_entries(sheet: Sheet, numerals: Numerals, name: int, lower: int, upper:
                 )
             label = cells[name]
             what = f"bound of {label[:60]!r}"
-            least = numerals.integer(cells[lower], f"the lower {what}", -math.inf) if cells[lower] else None
-            most = numerals.integer(cells[upper], f"the upper {what}", math.inf) if cells[upper] else None
+            least = numerals.bound(row.cell(lower), f"the lower {what}", -math.inf)
+            most = numerals.bound(row.cell(upper), f"the upper {what}", math.inf)
         except InputError as error:
-            raise InputError(f"line {row.line}: {error}") from None
+            raise InputError(f"{row.place}: {error}") from None
         entries.append(Entry(row, label, least, most))
-    unlimited = [entry for entry in entries if entry.lower == -math.inf and "limit" in entry.row.cells[lower].lower()]
+    unlimited = [entry for entry in entries if entry.lower == -math.inf and "limit" in entry.row.cell(lower).lower()]
     for entry in unlimited[:1]:
-        notes.warning("line %d: the lower bound %r allows negative values", entry.row.line, entry.row.cells[lower])
+        notes.warning("%s: the lower bound %r allows negative values", entry.row.place, entry.row.cell(lower))
     return entries
 
 
-def _without_remarks(rows: list[Row]) -> list[Row]:
-    """Drop rows that are marked as remarks, and phrases that stand alone at the foot, below a blank row."""
-    lone = [len(row.cells) - row.cells.count("") == 1 for row in rows]
+def without_remarks(rows: list[Row], footnotes: bool = False) -> list[Row]:
+    """Drop rows that are marked as remarks, and phrases that stand alone at the foot, below a blank row.
+
+    ``footnotes`` need no blank row, if they follow a row of totals.
+    """
+    lone = [row.filled == 1 for row in rows]
     foot = len(rows)
     while foot and lone[foot - 1]:
         foot -= 1
-    foot = next((i for i in range(foot, len(rows)) if i and rows[i].after_blank > rows[i - 1].after_blank), len(rows))
+    if not (footnotes and foot and any(map(name_cells.is_total, rows[foot - 1].cells))):
+        foot = next(
+            (i for i in range(foot, len(rows)) if i and rows[i].after_blank > rows[i - 1].after_blank), len(rows)
+        )
     kept, bare = [], []
     for i, row in enumerate(rows):
         text = "".join(row.cells) if lone[i] else ""
         commented = row.cells[0].startswith("# ") and not any(map(is_numeral, row.cells))
         if commented or _REMARK.match(text) or (i >= foot and " " in text):
-            notes.warning("line %d is left out as a remark: %s", row.line, inputs.shown(text or row.cells[0]))
+            notes.warning("%s is left out as a remark: %s", row.place, inputs.shown(text or row.cells[0]))
         elif _PROSE.search(text[:200]):
             raise InputError(
-                f"line {row.line}: {inputs.shown(text)} may be a remark or an activity; "
+                f"{row.place}: {inputs.shown(text)} may be a remark or an activity; "
                 "start a remark with #, or give the activity a bound"
             )
         else:
@@ -80,8 +86,15 @@ def _without_remarks(rows: list[Row]) -> list[Row]:
             bare += [row] * lone[i]
     for row in bare[:1]:
         name = inputs.shown("".join(row.cells))
-        notes.warning("line %d holds only %s, which is read as a name with the default bounds", row.line, name)
+        notes.warning("%s holds only %s, which is read as a name with the default bounds", row.place, name)
     return kept
+
+
+def check_names(entries: list[Entry]) -> None:
+    rows: dict[str, Row] = {}
+    for entry in entries:
+        if (first := rows.setdefault(entry.name, entry.row)) is not entry.row:
+            raise entry.error(f"the name {inputs.shown(entry.name)} is on {first.place} already")
 
 
 def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tuple[list[Entry], Any]:
@@ -90,7 +103,7 @@ def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tupl
     stated: list[Entry] = []
     whole, section = _Sums(), _Sums()
     for position, entry in enumerate(entries):
-        label, line, last = entry.label, entry.row.line, position == len(entries) - 1
+        label, line, last = entry.label, entry.row.place, position == len(entries) - 1
         if label and not name_cells.mentions_total(label):
             pass
         elif label.casefold() == name_cells.REQUIRED_TOTAL.casefold():
@@ -99,7 +112,7 @@ def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tupl
         elif entry.name in groups:
             pass
         elif (whole.match(entry) or section.match(entry)) and (label or whole.rows > 1):
-            notes.warning("line %d is left out, since it holds the sums of the columns", line)
+            notes.warning("%s is left out, since it holds the sums of the columns", line)
             section = _Sums()
             continue
         elif not label:
@@ -115,7 +128,7 @@ def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tupl
         elif last or name_cells.is_total(label) or _is_subtotal(label, groups):
             raise entry.error(f"{label!r} looks like a total; delete the row, or write '{label} if it is an activity")
         else:
-            notes.warning("line %d: %r is read as an activity, not as a total", line, label)
+            notes.warning("%s: %r is read as an activity, not as a total", line, label)
         kept.append(entry)
         if entry.name not in groups:
             whole.add(entry)
@@ -133,10 +146,10 @@ def _total(stated: list[Entry], given: Any) -> Any:
     if given is not None:
         for entry in stated:
             if (entry.lower, entry.upper) != given:
-                notes.warning("line %d: the row %r is left out, since a total is given", entry.row.line, entry.label)
+                notes.warning("%s: the row %r is left out, since a total is given", entry.row.place, entry.label)
         return given
     if len(stated) > 1:
-        raise stated[1].error(f"line {stated[0].row.line} gives the total already")
+        raise stated[1].error(f"{stated[0].row.place} gives the total already")
     for entry in stated:
         if entry.lower is not None and entry.upper is not None and entry.lower > entry.upper:
             raise entry.error(inputs.crossed("the total", entry.lower, entry.upper))

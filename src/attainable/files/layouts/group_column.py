@@ -6,7 +6,7 @@ from ...model import inputs
 from ...model.group import Group
 from ..decoding import notes
 from ..sheets import name_cells
-from ..sheets.grid import at_line
+from ..sheets.grid import at_row
 from .entries import Entry
 
 _MEMBER_BYTES = 10  # about what a member takes in a JSON file, so that both formats hold problems of one size
@@ -39,8 +39,8 @@ def read_groups(variables: list[Entry], heads: dict[str, Entry], column: int) ->
             groups.append(Group(names, name=name))
             continue
         if head.row.cell(column) == head.label:
-            notes.warning("line %d gives the bounds of the group %r, and is no activity", head.row.line, name)
-        with at_line(head.row.line):
+            notes.warning("%s gives the bounds of the group %r, and is no activity", head.row.place, name)
+        with at_row(head.row):
             groups.append(Group(names, head.lower, head.upper, name=name))
     return groups
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from ...basics.display import listing
 from ...basics.errors import InputError
 from ...model import inputs
+from . import name_cells
 from .grid import Row
 
 
@@ -34,11 +35,14 @@ _PATTERNS = {
     "lower": {
         Fit.EXACT: "lower|min|minimum|lb|low|lowerbound",
         Fit.QUALIFIED: f"(?:lower|lowest|min|minimum){_QUANTITY}+|{_QUANTITY}+(?:min|minimum)",
+        Fit.SYNONYM: f"{_QUANTITY}*floor|atleast|least|not?(?:less|fewer)than|lo|lowest|moq|mindestens",
+        Fit.DOUBTFUL: "from",
     },
     "upper": {
         Fit.EXACT: "upper|max|maximum|ub|high|upperbound",
         Fit.QUALIFIED: f"(?:upper|highest|max|maximum){_QUANTITY}+|{_QUANTITY}+(?:max|maximum)",
-        Fit.SYNONYM: "capacity",
+        Fit.SYNONYM: f"{_QUANTITY}*(?:cap|ceiling|limit)|capacity|atmost|most|not?morethan|upto|hi|highest|höchstens",
+        Fit.DOUBTFUL: "to",
     },
     "step": {
         Fit.EXACT: "steps?|stepsize",
@@ -99,8 +103,18 @@ def find_column(header: Row, heading: str) -> int | None:
         found = found[:1] if role == "name" and best is Fit.MENTION else found
     if len(found) > 1:
         headings = listing([inputs.shown(header.cells[i]) for i in found])
-        raise InputError(f"line {header.line}: the columns {headings} all give {heading!r}; keep one")
+        raise InputError(f"{header.place}: the columns {headings} all give {heading!r}; keep one")
     return found[0] if found else None
+
+
+def headed(header: Row, heading: str) -> int | None:
+    """Return the column with a heading that the user spelled out, in any case and with or without its unit."""
+    for key in (str.strip, name_cells.folded, _joined):
+        if len(found := [i for i, cell in enumerate(header.cells) if cell and key(cell) == key(heading)]) > 1:
+            raise InputError(f"{header.place}: {len(found)} columns are headed {inputs.shown(heading)}; keep one")
+        if found:
+            return found[0]
+    return None
 
 
 def name_column(header: Row, taken: Sequence[int | None]) -> int | None:

@@ -4,17 +4,21 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from decimal import Decimal
 from functools import cached_property
+from typing import TypeAlias
 
 from ...basics import limits
 from ...basics.display import digits
 from ...basics.errors import InputError, LimitError
-from ...basics.integers import End
 from ...model import inputs
 from ..decoding import notes
 
+Exact: TypeAlias = int | Decimal
+
 _SHORT = 600  # Python converts this many digits whatever its own limit is set to
 _UNBOUNDED = {"inf", "infinity", "∞", "unbounded", "unlimited", "no limit"}
+_NOISY = re.compile(r"(0{6}|9{6})\d{1,3}$")  # the figures of a float that arithmetic left beside a short decimal
 _OTHER_MARK = {".": ",", ",": "."}
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"} | dict.fromkeys("$€£¥₹"))
 
@@ -52,42 +56,65 @@ def _check_digits(count: int) -> None:
         raise LimitError(f"a number is past the limit of {limits.FILE_DIGITS:,} digits in a file; use larger units")
 
 
-class Numerals:
-    """The numbers of one file. Whether ``1.500`` is one and a half is settled by its other ``cells``."""
+class NumberCell(str):
+    """A cell that a workbook stores as a number, so that its point is a decimal point."""
 
-    def __init__(self, cells: Iterable[str] = (), delimiter: str = ",", decimal: str | None = None) -> None:
+
+class Numerals:
+    """The numbers of one file. Whether ``1.500`` is one and a half is settled by its other ``cells``.
+
+    ``fractional`` says that decimals are expected, as they are of costs and where a step is given.
+    """
+
+    def __init__(
+        self, cells: Iterable[str] = (), delimiter: str = ",", decimal: str | None = None, fractional: bool = False
+    ) -> None:
         if decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {inputs.shown(decimal)}")
         self._cells, self._delimiter, self._given = cells, delimiter, decimal
-        self._noted = False
+        self._fractional, self._noted = fractional, False
 
-    def integer(self, cell: str, what: str, infinity: float | None = None) -> End:
-        """Return the integer in a cell, or ``infinity`` if that is allowed and the cell says so in words."""
+    def exact(self, cell: str, what: str) -> Exact:
         if cell.isdecimal():
             return whole_number(cell)
-        if infinity is not None and (endless := _infinity(_cleaned(cell), infinity)):
-            if endless != infinity:
-                meant = "-inf or unbounded" if infinity < 0 else "inf"
-                raise InputError(f"{what} cannot be {inputs.shown(cell)}; write {meant} for no bound")
-            return infinity
-        match = self._match(cell, what, integral=True)
+        match = self._match(cell, what, integral=not self._fractional)
         value = _value(match)
-        if not isinstance(value, int):
-            raise InputError(f"{what} must be an integer, not {inputs.shown(cell)}")
         written = match["whole"] + (match["fraction"] or "")
         if match["e"] == "E" and len(written.strip("0")) > 2 and abs(value) >= 10 ** len(written):
             raise InputError(f"{what} is {inputs.shown(cell)}, which a spreadsheet may have rounded; write every digit")
+        if (
+            isinstance(value, Decimal)
+            and 15 < len(written.lstrip("0")) <= 17
+            and _NOISY.search(match["fraction"] or "")
+        ):
+            return self.exact(NumberCell(f"{value:.15g}"), what)
         return value
+
+    def bound(self, cell: str, what: str, infinity: float) -> Exact | float | None:
+        """Return the number in a cell, ``infinity`` if the cell says so in words, or ``None`` if it is empty."""
+        if not cell or cell.isdecimal():
+            return whole_number(cell) if cell else None
+        if is_dash(cell):
+            if infinity > 0:
+                raise InputError(f"{what} is a dash, which may mean 0 or no bound; write 0, or leave the cell empty")
+            return None
+        if not (endless := _infinity(_cleaned(cell), infinity)):
+            return self.exact(cell, what)
+        if endless != infinity:
+            meant = "-inf or unbounded" if infinity < 0 else "inf"
+            raise InputError(f"{what} cannot be {inputs.shown(cell)}; write {meant} for no bound")
+        return infinity
 
     def amount(self, cell: str, what: str) -> int | float:
         """Return the cost in a cell: an integer if it is whole, else a float."""
         if cell.isdecimal():
             return whole_number(cell)
-        return _infinity(_cleaned(cell), math.inf) or _value(self._match(cell, what, integral=False))
+        value = _infinity(_cleaned(cell), math.inf) or _value(self._match(cell, what, integral=False))
+        return value if isinstance(value, int) else float(value)
 
     @cached_property
     def _texts(self) -> set[str]:
-        return {"0" if cell.isdecimal() else _cleaned(cell) for cell in self._cells if cell}
+        return {"0" if cell.isdecimal() or type(cell) is NumberCell else _cleaned(cell) for cell in self._cells if cell}
 
     @cached_property
     def _decimal(self) -> str | None:
@@ -103,8 +130,8 @@ class Numerals:
         text = _cleaned(cell)
         found = _readings(text)
         if not found:
-            raise InputError(f"{what} must be {'an integer' if integral else 'a number'}, not {inputs.shown(cell)}")
-        if len(found) == 1 or not ("." in text or "," in text):
+            raise InputError(f"{what} must be a number, not {inputs.shown(cell)}")
+        if len(found) == 1 or type(cell) is NumberCell or not ("." in text or "," in text):
             return next(iter(found.values()))
         if self._decimal:
             return found[self._decimal]
@@ -120,13 +147,27 @@ class Numerals:
             self._noted = True
             return found[customary]
         raise InputError(
-            f"{what} is {cell!r}, which may mean {_value(found['.'])} or {_value(found[','])}; "
+            f"{what} is {cell!r}, which may mean {float(_value(found['.'])):g} or {float(_value(found[','])):g}; "
             "write it without a separator, or give the decimal mark (--decimal . or --decimal ,)"
         )
 
 
+def needs_step(what: str, *numbers: object) -> InputError:
+    """Return the error for decimals in a variable that has no step."""
+    finest = min(
+        (found for found in numbers if isinstance(found, Decimal)), key=lambda found: found.as_tuple().exponent
+    )
+    step = f"{Decimal(1).scaleb(int(finest.as_tuple().exponent)):f}"
+    return InputError(f"{what} is {finest}, which needs a step: give one with --step {step} or step={step}")
+
+
 def is_numeral(cell: str) -> bool:
     return bool(_readings(_cleaned(cell)))
+
+
+def is_dash(cell: str) -> bool:
+    """Tell whether a cell is a dash without a currency sign, which may stand for 0 or for nothing at all."""
+    return cell in ("-", "--", "\u2013", "\u2014", "\u2212")
 
 
 def _cleaned(cell: str) -> str:
@@ -135,6 +176,8 @@ def _cleaned(cell: str) -> str:
     text = text.translate(_SIGNS).strip().removeprefix("'")
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
+    if text.strip() in ("-", "-??", "\u2014") and not is_dash(cell):
+        return "0"  # an accountant's zero
     return f"-{text[1:-1].strip()}" if text.startswith("(") and text.endswith(")") else text
 
 
@@ -149,11 +192,11 @@ def _readings(text: str) -> dict[str, re.Match[str]]:
     return {decimal: match for decimal, pattern in _PATTERNS.items() if (match := pattern.fullmatch(text))}
 
 
-def _value(match: re.Match[str]) -> int | float:
+def _value(match: re.Match[str]) -> Exact:
     fraction = match["fraction"] or ""
     figures = re.sub(r"\D", "", match["whole"]) + fraction
     shift = int(match["exponent"] or 0) - len(fraction)
     value, rest = divmod(whole_number(figures) * 10 ** max(0, shift), 10 ** max(0, -shift))
     if rest:
-        return float(f"{match['sign']}{figures}e{shift}")
+        return Decimal(f"{match['sign']}{figures}e{shift}")
     return int(-value if match["sign"] == "-" else value)
