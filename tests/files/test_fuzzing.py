@@ -35,7 +35,17 @@ def contents(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["budget.csv", "paper_costs.csv", "packs.json", "problem_version_1.json", "model.pb.txt", "model.pb"]
+    "name",
+    [
+        "budget.csv",
+        "paper_costs.csv",
+        "packs.json",
+        "problem_version_1.json",
+        "problem_version_2.json",
+        "table_version_2.json",
+        "model.pb.txt",
+        "model.pb",
+    ],
 )
 def test_only_input_errors_come_out(name):
     rng, data, refused = random.Random(name), contents(name), 0

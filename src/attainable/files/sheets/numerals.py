@@ -5,20 +5,23 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ...basics import limits
 from ...basics.display import digits
 from ...basics.errors import InputError, LimitError
-from ...model import inputs
+from ...basics.integers import is_missing
+from ...model import decimals, inputs
 from ..decoding import notes
 
 Exact: TypeAlias = int | Decimal
 
 _SHORT = 600  # Python converts this many digits whatever its own limit is set to
+_FLOAT_DIGITS = 15
+_NOISY_PLACES = 9  # people write no more places than this
 _UNBOUNDED = {"inf", "infinity", "∞", "unbounded", "unlimited", "no limit"}
-_NOISY = re.compile(r"(0{6}|9{6})\d{1,3}$")  # the figures of a float that arithmetic left beside a short decimal
 _OTHER_MARK = {".": ",", ",": "."}
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"} | dict.fromkeys("$€£¥₹"))
 
@@ -75,19 +78,21 @@ class Numerals:
         self._fractional, self._noted = fractional, False
 
     def exact(self, cell: str, what: str) -> Exact:
+        """Return the number in a cell, without the noise that float arithmetic left in its last places."""
         if cell.isdecimal():
             return whole_number(cell)
+        value = self.literal(cell, what)
+        if isinstance(value, Decimal) and _places(value) > _NOISY_PLACES and len(value.as_tuple().digits) <= 17:
+            near = decimals.short(float(value))
+            return value if near is None else int(near) if near.is_integer() else Decimal(repr(near))
+        return value
+
+    def literal(self, cell: str, what: str) -> Exact:
         match = self._match(cell, what, integral=not self._fractional)
         value = _value(match)
         written = match["whole"] + (match["fraction"] or "")
         if match["e"] == "E" and len(written.strip("0")) > 2 and abs(value) >= 10 ** len(written):
             raise InputError(f"{what} is {inputs.shown(cell)}, which a spreadsheet may have rounded; write every digit")
-        if (
-            isinstance(value, Decimal)
-            and 15 < len(written.lstrip("0")) <= 17
-            and _NOISY.search(match["fraction"] or "")
-        ):
-            return self.exact(NumberCell(f"{value:.15g}"), what)
         return value
 
     def bound(self, cell: str, what: str, infinity: float) -> Exact | float | None:
@@ -154,11 +159,30 @@ class Numerals:
 
 def needs_step(what: str, *numbers: object) -> InputError:
     """Return the error for decimals in a variable that has no step."""
-    finest = min(
-        (found for found in numbers if isinstance(found, Decimal)), key=lambda found: found.as_tuple().exponent
-    )
-    step = f"{Decimal(1).scaleb(int(finest.as_tuple().exponent)):f}"
+    finest = max((found for found in numbers if isinstance(found, Decimal)), key=_places)
+    step = f"{Decimal(1).scaleb(-min(_places(finest), _NOISY_PLACES)):f}"
     return InputError(f"{what} is {finest}, which needs a step: give one with --step {step} or step={step}")
+
+
+def as_float(value: Any) -> Any:
+    """Return a Decimal as the float that stands for it, if there is one, and anything else as it is."""
+    if type(value) is Decimal and Decimal(repr(near := float(value))) == value and decimals.short(near) == near:
+        return near
+    return value
+
+
+def typed_steps(steps: list[Any], given: Any, ends: Iterable[Any]) -> list[Any]:
+    """Values take the type of the step: that of the ``given`` one, or else float where it holds every digit."""
+    if isinstance(given, Decimal | Fraction) or set(map(type, steps)) == {int}:
+        return steps
+    steps = [Decimal(repr(step)) if isinstance(step, float) else step for step in steps]
+    places = max(_places(step) for step in steps if isinstance(step, Decimal))
+    largest = max(abs(decimals.fraction(end)) for end in (*ends, *steps) if end is not None and not is_missing(end))
+    return steps if largest * 10**places >= 10**_FLOAT_DIGITS else list(map(as_float, steps))
+
+
+def _places(value: Decimal) -> int:
+    return -int(value.as_tuple().exponent)
 
 
 def is_numeral(cell: str) -> bool:
