@@ -156,7 +156,7 @@ def test_an_infeasible_problem_exits_with_1_and_the_reason(run, command):
         ("", "COMMAND"),
         ("report absent.csv --total 1", "cannot read absent.csv"),
         ("report examples/data/paper.csv", "states no total"),
-        ("report examples/data/paper.csv --total 2.5", "must be an integer"),
+        ("report examples/data/paper.csv --total 2.5", "--step 0.1"),
         ("report examples/data/paper.csv --total 9..3", "above its upper bound"),
         ("report examples/data/model.pb.txt --total 3", "takes no total"),
         (f"report {PAPER} --plot picture.doc", "picture.doc"),

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..basics.errors import AttainableError, InputError
-from ..files.sheets.numerals import Exact, Numerals
+from ..files.sheets.numerals import Exact, Numerals, as_float
 from . import commands
 
 _EXIT_CODES = "exit codes: 0 done, 1 infeasible, 2 bad input, 3 a limit, 130 interrupted"
@@ -135,7 +135,7 @@ def _read_amounts(options: argparse.Namespace) -> None:
         found = [amount(end, "--total") if end or len(ends) == 1 else None for end in ends]
         options.total = found[0] if len(ends) == 1 else tuple(found)
     if options.step is not None:
-        options.step = amount(options.step, "--step")
+        options.step = as_float(amount(options.step, "--step"))
 
 
 def _columns(text: str) -> dict[str, str | None]:

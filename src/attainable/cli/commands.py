@@ -10,7 +10,7 @@ from .. import enumeration, reporting, tightening
 from ..basics.errors import InputError
 from ..files import storage
 from ..files.formats import write, write_model
-from ..model.problem import with_bounds
+from ..model.problem import with_stated_bounds
 from ..optimization.objectives import Linear, Separable
 from ..optimization.questions import maximize, minimize
 from . import loading, output
@@ -93,7 +93,7 @@ def tighten(options: Namespace) -> None:
     problem = loading.problem(source, options)
     found = tightening.bounds(problem, time_limit=options.time_limit)
     if options.output is not None:
-        write(with_bounds(problem, found.lower, found.upper), options.output)
+        write(with_stated_bounds(problem, found.lower, found.upper), options.output)
     output.bounds(found, options)
 
 

@@ -4,6 +4,7 @@ import contextlib
 import io
 import logging
 import os
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,8 @@ from ..basics.errors import AttainableError, InfeasibleError, LimitError
 from .arguments import parse
 
 DONE, INFEASIBLE, BAD_INPUT, LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
+
+_FLAGS = {"step=": "--step ", "time_limit": "--time-limit", "exact=False": "--inexact"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -76,6 +79,11 @@ class _Prefix(logging.Formatter):
         return f"attainable: {'note: ' * (record.levelno >= logging.WARNING)}{one_line(record.getMessage())}"
 
 
+def _with_flags(message: str) -> str:
+    """Turn advice for callers in Python into advice for the command line."""
+    return re.sub(rf"(?<= )(?<! or )({'|'.join(_FLAGS)})(?![/_])", lambda found: _FLAGS[found[0]], message)
+
+
 def _stop(message: str, code: int) -> int:
-    print(f"attainable: {one_line(message)}", file=sys.stderr)
+    print(f"attainable: {one_line(_with_flags(message))}", file=sys.stderr)
     return code

@@ -164,4 +164,6 @@ def _ends(total: Total) -> tuple[Any, ...] | None:
 
 
 def _step(step: Number | None) -> Any:
-    return None if step is None else inputs.natural(step, "the step", 1)
+    if step is not None and (step := inputs.exact(step, "the step")) <= 0:
+        raise InputError(f"the step must be above 0, not {inputs.shown(step)}")
+    return step

@@ -2,24 +2,20 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from ...basics.display import number
 from ...basics.errors import InputError
-from ...basics.integers import is_missing
 from ...model import inputs
 from ...model.problem import Problem
 from ..decoding import notes
 from ..sheets.grid import Row, Sheet, at_row
 from ..sheets.headings import find_column
-from ..sheets.numerals import Numerals, needs_step
+from ..sheets.numerals import Numerals, as_float, needs_step, typed_steps
 from .columns import Headings, choose_columns
 from .doubtful_rows import note_doubtful_rows
 from .entries import Entry, check_names, read_entries, split_totals
 from .group_column import group_names, read_groups
-
-_FLOAT_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -56,12 +52,12 @@ def read_activities(
             raise entry.error(f"{entry.name!r} is a group, so its row can have no step or weight")
     lower, upper = [entry.lower or 0 for entry in variables], [entry.upper for entry in variables]
     problem = Problem(
-        total,
-        lower,
-        upper,
+        total and tuple(map(as_float, total)),
+        list(map(as_float, lower)),
+        list(map(as_float, upper)),
         names=[entry.name for entry in variables],
-        weights=_factors(variables, columns.weight, "weight", numerals, 1),
-        step=_typed([size or 1 for size in steps], step, [*lower, *upper, *(total or ())]),
+        weights=list(map(as_float, _factors(variables, columns.weight, "weight", numerals, 1))),
+        step=typed_steps([size or 1 for size in steps], step, [*lower, *upper, *(total or ())]),
         groups=[] if columns.group is None else read_groups(variables, heads, columns.group),
     )
     return ProblemSheet(problem, sheet, variables)
@@ -75,7 +71,7 @@ def _check_bounds(entry: Entry, step: Any) -> None:
     if entry.upper is not None and (entry.lower or 0) > entry.upper:
         raise entry.error(inputs.crossed(repr(entry.name), entry.lower or 0, entry.upper))
     if step is not None and step <= 0:
-        raise entry.error(f"the step of {entry.name!r} must be more than 0, not {number(step)}")
+        raise entry.error(f"the step of {entry.name!r} must be above 0, not {number(step)}")
     if step is None and (type(entry.lower) is Decimal or type(entry.upper) is Decimal):
         raise entry.error(needs_step(f"a bound of {entry.name!r}", entry.lower, entry.upper))
 
@@ -87,14 +83,3 @@ def _factors(entries: list[Entry], column: int | None, what: str, numerals: Nume
             with at_row(entry.row):
                 factors[i] = numerals.exact(cell, f"the {what} of {entry.name!r}")
     return factors
-
-
-def _typed(steps: list[Any], given: Any, ends: list[Any]) -> list[Any]:
-    """Values take the type of the step: that of the given one, or else float where it holds every digit."""
-    if isinstance(given, Decimal | Fraction) or not (fine := {step for step in steps if type(step) is Decimal}):
-        return steps
-    places = max(-int(step.as_tuple().exponent) for step in fine)
-    largest = max(abs(end) for end in (*ends, *fine) if end is not None and not is_missing(end))
-    if largest >= Fraction(10) ** (_FLOAT_DIGITS - places):
-        return [Decimal(repr(step)) if isinstance(step, float) else step for step in steps]
-    return [float(step) if type(step) is Decimal else step for step in steps]

@@ -1,13 +1,16 @@
 """A problem as a CSV file, if one can hold it."""
 
 import math
+import re
+from typing import Any
 
 from ...basics.errors import InputError
-from ...basics.integers import End, is_missing
+from ...basics.integers import is_missing
+from ...model import decimals, inputs
 from ...model.group_rows import group_label
-from ...model.problem import Problem, position_of, total_ends
+from ...model.problem import Problem, members_of, total_ends
 from ..sheets.name_cells import REQUIRED_TOTAL, csv_line, lasting_cell
-from ..sheets.numerals import readable_digits
+from ..sheets.numerals import Numerals, readable_digits
 
 
 def csv_text(problem: Problem) -> str:
@@ -19,12 +22,12 @@ def csv_text(problem: Problem) -> str:
     homes, parents = _nesting(problem, labels)
     columns = {
         "name": list(map(lasting_cell, problem.names)),
-        "lower": ["unbounded" if lower == -math.inf else _cell(lower) for lower in problem.lower.tolist()],
-        "upper": list(map(_cell, problem.upper.tolist())),
+        "lower": ["unbounded" if lower == -math.inf else _cell(lower) for lower in inputs.stated_list(problem.lower)],
+        "upper": list(map(_cell, inputs.stated_list(problem.upper))),
     }
     for heading, factors in (("step", problem.step), ("weight", problem.weights)):
         if (factors != 1).any():
-            columns[heading] = list(map(_cell, factors.tolist()))
+            columns[heading] = list(map(_cell, inputs.stated_list(factors)))
     cells: dict[int | None, str] = {None: ""}
     cells.update(enumerate(map(lasting_cell, labels)))
     if labels:
@@ -41,8 +44,13 @@ def csv_text(problem: Problem) -> str:
     return "".join(csv_line(row) + "\n" for row in rows)
 
 
-def _cell(value: End | None) -> str:
-    return "" if value is None or is_missing(value) else readable_digits(value)
+def _cell(value: Any) -> str:
+    if value is None or is_missing(value) or isinstance(value, int):
+        return readable_digits(value) if isinstance(value, int) else ""
+    text = decimals.text(value)
+    if "/" in text or Numerals(decimal=".").exact(text, "a number") != decimals.fraction(value):
+        raise _refusal(f"the number {text}")
+    return text + "0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text))  # 1.125 could be 1125
 
 
 def _nesting(problem: Problem, labels: list[str]) -> tuple[list[int | None], dict[int, int | None]]:
@@ -55,7 +63,9 @@ def _nesting(problem: Problem, labels: list[str]) -> tuple[list[int | None], dic
         taken.add(labels[g])
         if group.values is not None or set(group.weights or [1]) != {1}:
             raise _refusal(f"the weights or allowed values of {labels[g]!r}")
-        members = [position_of(problem, member) for member in group.members]
+        if group.nonzero:
+            raise _refusal(f"{labels[g]!r}, which counts its members that are not 0")
+        members = members_of(problem, group)
         around = {homes[member] for member in members}
         if len(around) != 1:
             raise _refusal(f"{labels[g]!r}, which {'crosses another group' if members else 'has no members'}")

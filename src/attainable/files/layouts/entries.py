@@ -11,7 +11,7 @@ from ...model import inputs
 from ..decoding import notes
 from ..sheets import name_cells
 from ..sheets.grid import Row, Sheet
-from ..sheets.numerals import Numerals, is_numeral
+from ..sheets.numerals import Numerals, as_float, is_numeral
 
 _REMARK = re.compile(r"[#*]|//|```|(notes?|sources?)\s*:", re.IGNORECASE)
 _PROSE = re.compile(r":(\s|$)|(\S+\s+){4}\S")
@@ -145,7 +145,7 @@ def _is_subtotal(label: str, groups: set[str]) -> bool:
 def _total(stated: list[Entry], given: Any) -> Any:
     if given is not None:
         for entry in stated:
-            if (entry.lower, entry.upper) != given:
+            if [as_float(entry.lower), as_float(entry.upper)] != list(map(as_float, given)):
                 notes.warning("%s: the row %r is left out, since a total is given", entry.row.place, entry.label)
         return given
     if len(stated) > 1:

@@ -7,6 +7,7 @@ from ...model.group import Group
 from ..decoding import notes
 from ..sheets import name_cells
 from ..sheets.grid import at_row
+from ..sheets.numerals import as_float
 from .entries import Entry
 
 _MEMBER_BYTES = 10  # about what a member takes in a JSON file, so that both formats hold problems of one size
@@ -41,7 +42,7 @@ def read_groups(variables: list[Entry], heads: dict[str, Entry], column: int) ->
         if head.row.cell(column) == head.label:
             notes.warning("%s gives the bounds of the group %r, and is no activity", head.row.place, name)
         with at_row(head.row):
-            groups.append(Group(names, head.lower, head.upper, name=name))
+            groups.append(Group(names, as_float(head.lower), as_float(head.upper), name=name))
     return groups
 
 

@@ -8,14 +8,14 @@ from fractions import Fraction
 from typing import Any
 
 from ...basics.errors import InputError
-from ...model import inputs
+from ...model import decimals, inputs
 from ...model.group import Group
 from ...model.problem import Problem
 from ..decoding import notes
 from ..sheets import name_cells
 from ..sheets.grid import Row, Sheet, at_row
 from ..sheets.headings import Fit, fit_of, words
-from ..sheets.numerals import Numerals, is_dash, is_numeral, needs_step
+from ..sheets.numerals import Numerals, as_float, is_dash, is_numeral, needs_step, typed_steps
 from .entries import without_remarks
 
 _MARGIN = re.compile(r"all( \w+)?|(row|col|column) (sum|total)s?|margins?|σ")  # noqa: RUF001
@@ -64,18 +64,24 @@ def read_table(sheet: Sheet, total: Any, step: Any, decimal: str | None) -> Prob
         notes.warning("%s: reading a two-way table, though no row 'Total' gives the sums of its columns", header.place)
     cells = _Cells(sheet.numerals({*columns, margin_column}, decimal, step is not None), header, step or 1)
     ends = [cells.ends(row, i) for row in rows for i in columns]
-    if step is None and any(type(end) is Decimal for pair in ends for end in pair):
-        raise needs_step("a cell", *(end for pair in ends for end in pair))
     if not any(least is None or least != most for least, most in ends):
         notes.warning("%s: reading a two-way table, though no cell of it is hidden", header.place)
     across = {name_cells.name_in(row.cell(name)): cells.ends(row, margin_column) for row in rows}
     down = {name_cells.name_in(header.cells[i]): cells.ends(margin_row, i) for i in columns}
     total = cells.ends(margin_row, margin_column) if total is None else total
     cells.tell()
-    further: dict[str, Any] = {} if step is None else {"step": step}
-    if not _is_implied(total, across, down):
-        further["groups"] = [Group(range(len(ends)), total=total, name="total")]
-    return Problem.table(across, down, [least or 0 for least, _ in ends], [most for _, most in ends], **further)
+    lower, upper = [as_float(least or 0) for least, _ in ends], [as_float(most) for _, most in ends]
+    published = [end for pair in (*ends, *across.values(), *down.values(), total) for end in pair]
+    if step is None and Decimal in map(type, published):
+        raise needs_step("a cell", *published)
+    return Problem.table(
+        {name: tuple(map(as_float, pair)) for name, pair in across.items()},
+        {name: tuple(map(as_float, pair)) for name, pair in down.items()},
+        lower,
+        upper,
+        step=typed_steps([step or 1], step, published)[0],
+        groups=[] if _is_implied(total, across, down) else [Group(range(len(ends)), total=total, name="total")],
+    )
 
 
 def _is_margin(label: str) -> bool:
@@ -120,7 +126,7 @@ class _Cells:
     """The least and the greatest value that each cell may stand for."""
 
     def __init__(self, numerals: Numerals, header: Row, step: Any) -> None:
-        self._numerals, self._header, self._step = numerals, header, Fraction(str(step))
+        self._numerals, self._header, self._step = numerals, header, decimals.fraction(step)
         self._dash: Row | None = None
         self._negative: Row | None = None
 
@@ -142,10 +148,13 @@ class _Cells:
                     raise inputs.crossed("a cell", least, most)
                 return least, most
             end = Fraction(self._numerals.exact(limited["end"], what))
-        strict = sign in "<>"
         if sign[0] in "<≤":
-            return None, (math.ceil(end / self._step) - 1 if strict else end // self._step) * self._step
-        return (end // self._step + 1 if strict else math.ceil(end / self._step)) * self._step, None
+            return None, self._multiple(math.ceil(end / self._step) - 1 if sign == "<" else end // self._step)
+        return self._multiple(end // self._step + 1 if sign == ">" else math.ceil(end / self._step)), None
+
+    def _multiple(self, steps: int) -> Any:
+        top, bottom = (steps * self._step).as_integer_ratio()
+        return top if bottom == 1 else decimals.as_kind(top, bottom, Decimal)
 
     def tell(self) -> None:
         if self._dash:
