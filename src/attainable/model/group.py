@@ -11,9 +11,9 @@ from ..basics.errors import InputError
 from ..basics.integer_sets import Domain
 from ..basics.integers import is_missing
 from . import inputs
+from .arguments.members import Reading, read_members
 from .hints import Allowed, Label, Number, Numbers, Total, Value
 from .labels import Labels
-from .members import Reading, read_members
 
 
 @dataclass(frozen=True, init=False)

@@ -141,7 +141,7 @@ def exacts(values: Any, what: Callable[[int], str], missing: float | None = None
 
 def widened(values: Any) -> Any:
     """Return an array or a Series of narrow floats as the float64 of the decimals that they print as."""
-    if getattr(values, "dtype", None) not in (np.dtype(np.float32), np.dtype(np.float16)):
+    if getattr(values, "dtype", None) not in (np.dtype(np.float32), np.dtype(np.float16)) or not values.ndim:
         return values
     narrow, result = np.asarray(values), values.astype(np.float64)
     result[:] = np.where(narrow == np.floor(narrow), narrow, narrow.astype(str).astype(np.float64))

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..basics.errors import InputError
 from . import inputs
+from .arguments.cells import flattened
 
 _PACKAGE = __name__.partition(".")[0]
 
@@ -206,7 +207,7 @@ class Labels(Sequence[str]):
 
     def by_variable(self, given: Any, what: str) -> Any:
         """Return an item for each variable, from a sequence, a mapping, a Series, or anything of a table's shape."""
-        if (cells := self.cells(given, what)) is not None:
+        if self.axes and (cells := flattened(given, *self.axes, what)) is not None:
             return cells
         if hasattr(given, "columns"):
             raise InputError(f"{what} is a frame that does not have the shape of the variables; pick one column")
@@ -216,28 +217,6 @@ class Labels(Sequence[str]):
             shape = "" if self.axes is None else f", in {len(self.axes[0])} rows of {len(self.axes[1])} cells"
             raise InputError(f"{what} has {len(given)} entries but there are {self._size} variables{shape}")
         return given
-
-    def cells(self, given: Any, what: str) -> Any:
-        """Return the cells of something that has the shape of this table, row by row, and None for anything else."""
-        if self.axes is None:
-            return None
-        rows, columns = self.axes
-        if isinstance(given, np.ndarray):
-            return given.reshape(self._size, *given.shape[2:]) if given.shape[:2] == (len(rows), len(columns)) else None
-        if hasattr(given, "columns"):
-            if len(given) == self._size != len(rows):
-                return None
-            lines = rows.aligned(_Pairs(given.index, given.to_numpy(object).tolist()), what, positions=False)
-            order = columns.aligned(_Pairs(given.columns, itertools.count()), what, positions=False)
-            return [line[c] for line in lines for c in order]
-        lines = [line for _, line in given.items()] if inputs.is_labelled(given) else given
-        if not isinstance(lines, Sequence) or len(lines) != len(rows) or any(map(inputs.is_scalar, lines)):
-            return None
-        if any(len(line) != len(columns) for line in lines):
-            return None
-        lines = rows.aligned(given, what, positions=False) if inputs.is_labelled(given) else lines
-        lines = [columns.aligned(line, what, positions=False) if inputs.is_labelled(line) else line for line in lines]
-        return list(itertools.chain.from_iterable(lines))
 
     def aligned(self, given: Any, what: str, default: Any = ..., *, positions: bool = True) -> list[Any]:
         """Return the entries of a mapping or Series in the order of the variables.
@@ -263,13 +242,6 @@ class Labels(Sequence[str]):
                 f"{what} has no entry for {next(self[i] for i in range(self._size) if i not in entries)!r}"
             )
         return [entries.get(i, default) for i in range(self._size)]
-
-
-class _Pairs:
-    """Keys with their items, among which a repeated key is not lost."""
-
-    def __init__(self, keys: Iterable[Any], items: Iterable[Any]) -> None:
-        self.items = lambda: zip(keys, items, strict=False)
 
 
 def _is_integer(value: Any) -> bool:

@@ -1,7 +1,5 @@
 """The problem that users describe, validated once."""
 
-import itertools
-import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -15,14 +13,14 @@ from ..basics.integers import Array, End, frozen, is_missing
 from ..structure.rows import Rows
 from ..structure.system import System
 from . import decimals, inputs
-from .domain import DecimalDomain, Domain
+from .arguments.columns import Columns
+from .arguments.tables import read_table
+from .domain import Domain
 from .group import Group
-from .group_rows import doubts, group_label, group_rows, joined, member_positions
+from .group_rows import doubts, group_rows, joined, member_positions
 from .hints import Allowed, Cells, Each, Ends, Label, Labelled, Numbers, Total, Value
 from .labels import Labels, warn_of
-from .tables import read_table
 from .terms import Terms
-from .units import WHOLE
 
 
 class Problem:
@@ -78,59 +76,16 @@ class Problem:
         values: Any,
         groups: Any,
     ) -> None:
-        given = {"lower": lower, "upper": upper, "weights": 1 if weights is None else weights, "step": step}
-        labels, columns = _columns(labels, given)
-        state, size = vars(self), len(labels)
-        state["_labels"] = labels
-
-        def column(key: str, what: str, missing: float | None = None) -> Array:
-            if inputs.is_scalar(columns[key]):
-                return np.broadcast_to(inputs.stated_array([inputs.exact(columns[key], key, missing)]), size)
-            return frozen(inputs.exacts(columns[key], lambda i: f"the {what} of {labels[i]!r}", missing))
-
-        steps = columns["step"]
-        if inputs.is_scalar(steps):
-            columns["step"] = 1 if steps is None else steps
-        elif getattr(steps, "dtype", np.dtype(object)).kind == "O":
-            columns["step"] = [1 if step is None else step for step in steps]
-        state["lower"] = column("lower", "lower bound", -math.inf)
-        state["upper"] = column("upper", "upper bound", math.inf)
-        state["weights"] = column("weights", "weight")
-        state["step"] = column("step", "step")
-        for i in np.flatnonzero(self.lower > self.upper).tolist():
-            if inputs.above(self.lower.item(i), self.upper.item(i)):
-                raise inputs.crossed(repr(labels[i]), self.lower[i], self.upper[i])
-        for i in np.flatnonzero(decimals.distinct(self.step) <= 0)[:1].tolist():
-            raise InputError(f"the step of {labels[i]!r} must be above 0, not {number(self.step.item(i))}")
+        columns = Columns(labels, lower, upper, weights, step)
+        state = vars(self)
+        state.update(_labels=columns.labels, weights=columns.weights, step=columns.step)
+        state["lower"], state["upper"] = columns.box()
         least, most = (None if is_missing(end) else end for end in inputs.total_range(total, "the total"))
         state["total"] = least if least == most else (least, most)
         state["_values"] = self._read_values({} if values is None else values)
         state["groups"] = _groups(groups)
-        state["_group_rows"] = group_rows(self.groups, labels)
-        self._check_steps(lambda i: (steps if inputs.is_scalar(steps) else steps[i]) is None)
-
-    def _check_steps(self, has_none: Callable[[int], bool]) -> None:
-        """Refuse a fraction that shows a step to be forgotten, and round the bounds inward where steps are whole."""
-        for i, allowed in self._values.items():
-            if isinstance(allowed, DecimalDomain) and has_none(i):
-                raise _needs_step(f"a value of {self._labels[i]!r}", next(v for v in allowed if v % 1))
-        sides = [("lower", self.lower, -math.inf), ("upper", self.upper, math.inf)]
-        for side, ends, infinity in (side for side in sides if not decimals.is_whole(side[1])):
-            for i, end in enumerate(inputs.stated_list(ends) if any(map(has_none, range(len(self)))) else ()):
-                if type(end) is not int and has_none(i) and not is_missing(end) and WHOLE.integer(0, end) is None:
-                    raise _needs_step(f"the {side} bound of {self._labels[i]!r}", end)
-            if decimals.is_whole(self.step):
-                vars(self)[side] = frozen(WHOLE.inward(ends, infinity))
-        if self.lower is not sides[0][1] or self.upper is not sides[1][1]:
-            for i in np.flatnonzero(self.lower > self.upper)[:1].tolist():
-                ends = f"{number(sides[0][1].item(i))} and {number(sides[1][1].item(i))}"
-                raise InputError(f"{self._labels[i]!r} has no whole value between {ends}; give it a finer step")
-        exact = [(g.lower, g.weights, g) for g in self.groups if g.lower == g.upper and not g.nonzero]
-        for end, weights, group in [(self.total, self.weights, None), *exact]:
-            fine = isinstance(end, int | tuple | None) or (self.step != 1).any()
-            if not fine and (weights is None or (np.asarray(weights) == 1).all()):
-                where = "" if group is None else f" of {group_label(group, self.groups.index(group))}"
-                raise _needs_step(f"the total{where}", end)
+        state["_group_rows"] = group_rows(self.groups, self._labels)
+        columns.check_steps(self.total, self._values, self.groups)
 
     def _read_values(self, values: Any) -> dict[int, Domain]:
         if not inputs.is_labelled(values):
@@ -313,32 +268,5 @@ def _meant(values: Array) -> tuple[Any, ...]:
     return tuple(items if decimals.is_whole(values) else (v if is_missing(v) else decimals.fraction(v) for v in items))
 
 
-def _needs_step(what: str, value: Any) -> InputError:
-    places = len(decimals.text(value).partition(".")[2])
-    step = f"0.{'0' * (places - 1)}1" if 0 < places <= 9 else "0.01"
-    return InputError(f"{what} is {number(value)}, but without a step variables are whole; give one, as in step={step}")
-
-
 def _groups(groups: Any) -> tuple[Group, ...]:
     return tuple([groups] if isinstance(groups, Group) else inputs.sequence(() if groups is None else groups, "groups"))
-
-
-def _columns(labels: Labels | None, given: dict[str, Any]) -> tuple[Labels, dict[str, Any]]:
-    """Return the labels of the variables, and each argument as a scalar or in their order."""
-    source = "names"
-    columns = {}
-    for key, value in given.items():
-        value = value if key == "weights" else inputs.without_nan(inputs.widened(value))
-        if inputs.is_labelled(value):
-            if labels is None:
-                labels, source = Labels.keyed(value, key), key
-            value = labels.aligned(value, key, None if key == "step" else ..., positions=False)
-        columns[key] = value if inputs.is_scalar(value) else inputs.sequence(value, key)
-    lengths = {} if labels is None else {source: len(labels)}
-    lengths |= {key: len(value) for key, value in columns.items() if not inputs.is_scalar(value)}
-    if not lengths:
-        raise InputError("the number of variables is unknown: give names, or a sequence for lower or upper")
-    for (key, length), (other, other_length) in itertools.pairwise(lengths.items()):
-        if length != other_length:
-            raise InputError(f"{key} has {length} entries but {other} has {other_length}")
-    return Labels(next(iter(lengths.values()))) if labels is None else labels, columns

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..basics.errors import InputError
-from . import inputs
-from .group import Group
-from .labels import Labels
+from ...basics.errors import InputError
+from .. import inputs
+from ..group import Group
+from ..labels import Labels
+from .cells import flattened
 
 
 def read_table(
@@ -65,7 +66,7 @@ def _cells(table: Any, labels: Labels, what: str) -> Any:
     if inputs.is_scalar(table):
         return table
     assert labels.axes is not None
-    if (cells := labels.cells(table, what)) is None:
+    if (cells := flattened(table, *labels.axes, what)) is None:
         if _axes(table)[0] is not None:
             raise InputError(f"{what} must have {len(labels.axes[0])} rows of {len(labels.axes[1])} cells")
         cells = labels.by_variable(table, what)

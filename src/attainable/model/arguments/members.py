@@ -7,9 +7,9 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ..basics.errors import InputError
-from ..basics.integers import Array
-from . import inputs
+from ...basics.errors import InputError
+from ...basics.integers import Array
+from .. import inputs
 
 # What an integer among the members is. In an "index" it is a label, but a position if the problem has no integer
 # labels, as when it was built from the bare columns of a frame.
