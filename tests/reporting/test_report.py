@@ -1,6 +1,8 @@
 import io
 import json
 import math
+from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 from hypothesis import given
@@ -89,6 +91,29 @@ def test_ranges_that_time_left_unproved_say_so():
     found = at.report(problem, time_limit=0)
     assert found.feasible_points == 3
     assert "not proved" in str(found)
+
+
+def test_time_that_runs_out_skips_the_count_and_the_walks():
+    found = at.report(at.Problem.table([30] * 8, [30] * 8), walk=True, time_limit=0)
+    assert (found.feasible_points, found.walks) == (None, {})
+
+
+@pytest.mark.parametrize("kind", [float, Decimal, Fraction])
+def test_decimals_are_reported_in_the_users_units(kind):
+    lower, upper = ([kind(end) for end in ends.split()] for ends in ("0.4 0.2 0.3", "0.5 0.95 0.5"))
+    found = at.report(at.Problem(kind("1.5"), lower, upper, step=kind("0.1"), names=[("a", 1), ("a", 2), ("b", 1)]))
+    assert (found.specified_points, found.tightened_points, found.feasible_points) == (48, 24, 6)
+    assert found.bounds["a", 2] == (kind("0.5"), kind("0.8"))
+    second = json.loads(json.dumps(found.to_dict()))["variables"][1]
+    assert (second["specified"], second["attainable"]) == ([0.2, 0.95], [0.5, 0.8])
+    pytest.importorskip("matplotlib")
+    assert found.plot().axes[0].collections[1].get_segments()[1][:, 0].tolist() == [0.5, 0.8]
+
+
+def test_helpers_are_neither_shown_nor_counted():
+    found = at.report(at.Problem(4, 0, [9] * 3, groups=[at.Group(range(3), upper=1, nonzero=True)]))
+    assert (found.specified_points, found.tightened_points, found.feasible_points) == (1000, 125, 3)
+    assert len(found.to_dict()["variables"]) == 3
 
 
 def test_names_stay_text_in_a_terminal_and_a_notebook():

@@ -1,5 +1,6 @@
 """What tightening removes, as text, HTML, plain data and a picture."""
 
-from .summary import Report, report
+from .questions import report
+from .summary import Report
 
 __all__ = ["Report", "report"]

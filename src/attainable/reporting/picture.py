@@ -1,24 +1,22 @@
 """A report as a matplotlib figure. This module is loaded only when a plot is asked for."""
 
-from __future__ import annotations
-
 import io
 import math
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..basics.display import number, one_line, span
 from ..basics.integers import Array, End, is_missing
-from ..model.problem import name_of
+from ..model.problem import name_of, terms_of
 from . import wording
-
-if TYPE_CHECKING:
-    from .summary import Report
+from .figures import Figures
 
 _SPECIFIED, _ATTAINABLE, _UNPROVED, _FEASIBLE, _MARK = "#c9ced6", "#1f6fb2", "#8fbbe0", "#e08a1e", "#6b7280"
 _NAMED_ROWS = 40
@@ -35,7 +33,7 @@ class _Picture(Figure):
         return image.getvalue()
 
 
-def draw(report: Report, figure: Any = None) -> Any:
+def draw(report: Figures, figure: Figure | None = None) -> Figure:
     size = len(report.problem)
     height = 0.9 + 0.3 * max(size, 3) if size <= _NAMED_ROWS else 4.2
     if figure is None:
@@ -53,21 +51,27 @@ def draw(report: Report, figure: Any = None) -> Any:
 class _Scale:
     """The visible stretch of values, and their places as floats however large the integers are."""
 
-    def __init__(self, report: Report) -> None:
-        least, most = min(report.bounds.lower.tolist()), max(report.bounds.upper.tolist())
+    def __init__(self, report: Figures) -> None:
+        terms = terms_of(report.problem)
+        multipliers, self._denominator = terms.units.multipliers.astype(object), terms.units.denominator
+        boxes = (terms.system, report._box)
+        # The specified and the attainable ends, in a unit of which every step is a multiple.
+        self.ends = [ends[: terms.size] * multipliers for box in boxes for ends in (box.lower, box.upper)]
+        least, most = min(self.ends[2]), max(self.ends[3])
         reach = _FAR * max(1, most - least)
-        ends = report.problem.lower.tolist() + report.problem.upper.tolist()
+        ends = [*self.ends[0], *self.ends[1]]
         near = [end for end in ends if least - reach <= end <= most + reach]
         least, most = min([least, *near]), max([most, *near])
         margin = (most - least) // 12 + 1
         self.least, self.most = least - margin * (min(ends) < least), most + margin * (max(ends) > most)
         extent = max(1, self.most - self.least)
-        self.origin = self.least if abs(self.least) > 10**9 * extent else 0
-        self.exponent = int(math.log10(extent)) if extent > 10**9 else 0
-        self._unit = 10**self.exponent
+        self.origin = self.least // self._denominator if abs(self.least) > 10**9 * extent else 0
+        self.exponent = int(math.log10(extent // self._denominator)) if extent > 10**9 * self._denominator else 0
+        self.whole = terms.whole and not self.exponent
 
-    def places(self, values: list[End]) -> Array:
-        return np.array([(min(max(value, self.least), self.most) - self.origin) / self._unit for value in values])
+    def places(self, values: Iterable[End]) -> Array:
+        origin, unit = self.origin * self._denominator, 10**self.exponent * self._denominator
+        return np.array([(min(max(value, self.least), self.most) - origin) / unit for value in values])
 
     @property
     def label(self) -> str:
@@ -75,7 +79,7 @@ class _Scale:
         return f"value{shift}" + f", in units of 1e{self.exponent}" * bool(self.exponent)
 
 
-def _draw_ranges(axes: Any, report: Report) -> None:
+def _draw_ranges(axes: Axes, report: Figures) -> None:
     problem, found, scale = report.problem, report.bounds, _Scale(report)
     size = len(problem)
     named = size <= _NAMED_ROWS
@@ -88,18 +92,18 @@ def _draw_ranges(axes: Any, report: Report) -> None:
         points = (places[where], rows[where])
         axes.plot(*(points if named else points[::-1]), linestyle="none", clip_on=False, in_layout=False, **style)
 
-    lower, upper, least, most = (scale.places(e.tolist()) for box in (problem, found) for e in (box.lower, box.upper))
+    lower, upper, least, most = map(scale.places, scale.ends)
     lines(rows, lower, upper, color=_SPECIFIED, linewidth=thickness, rasterized=size > 5000)
     lines(rows, least, most, colors=colours, linewidth=thickness * (0.55 if named else 1), rasterized=size > 5000)
     # A range of one value has no length.
     narrow = most - least < np.ptp(scale.places([scale.least, scale.most])) / 200 + 1e-9
     mark(narrow, least, marker="o", color=_ATTAINABLE, markersize=7 if named else max(2, thickness))
-    open_below, open_above = problem.lower < scale.least, problem.upper > scale.most
+    open_below, open_above = scale.ends[0] < scale.least, scale.ends[1] > scale.most
     arrow = {"color": _MARK, "markersize": 10 if named else 4}
     mark(open_below, lower, marker="<" if named else "v", **arrow)
     mark(open_above, upper, marker=">" if named else "^", **arrow)
 
-    values.set_major_locator(MaxNLocator(6, integer=not scale.exponent, steps=[1, 2, 5, 10], min_n_ticks=1))
+    values.set_major_locator(MaxNLocator(6, integer=scale.whole, steps=[1, 2, 5, 10], min_n_ticks=1))
     values.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.12g}"))
     values.set_label_text(scale.label)
     values.grid(color="#eceef1")
@@ -115,13 +119,13 @@ def _draw_ranges(axes: Any, report: Report) -> None:
     handles = [Patch(color=_SPECIFIED, label="specified"), Patch(color=_ATTAINABLE, label="attainable")]
     handles += [Patch(color=_UNPROVED, label="not proved")] * (not found.exact.all())
     if open_below.any() or open_above.any():
-        ends = [*problem.lower[open_below].tolist(), *problem.upper[open_above].tolist()]
+        ends = [*scale.ends[0][open_below], *scale.ends[1][open_above]]
         label = "no bound" if all(map(is_missing, ends)) else "off the scale"
         handles += axes.plot([], [], ">" if named else "^", color=_MARK, label=label)
     axes.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, borderpad=0)
 
 
-def _write_ranges(axes: Any, report: Report) -> None:
+def _write_ranges(axes: Axes, report: Figures) -> None:
     ends = list(zip(report.bounds.lower.tolist(), report.bounds.upper.tolist(), strict=True))
     if max(len(span(*pair)) for pair in ends) <= _NAME_LENGTH:
         margin = axes.secondary_yaxis("right")
@@ -130,7 +134,7 @@ def _write_ranges(axes: Any, report: Report) -> None:
         margin.spines["right"].set_visible(False)
 
 
-def _draw_counts(axes: Any, report: Report) -> None:
+def _draw_counts(axes: Axes, report: Figures) -> None:
     """Draw logarithms on a linear axis, since a count may be far past the range of a float."""
     counts = wording.stage_points(report)
     top = max(1.0, *(math.log10(count) for count in counts if count and not is_missing(count)))

@@ -1,26 +1,21 @@
 """A report as tables and sentences."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from ..basics.display import Table, number, span
 from ..basics.integers import End, is_missing
 from ..model.problem import name_of
-
-if TYPE_CHECKING:
-    from .summary import Report
+from .figures import Figures
 
 # Each strategy of walking, and the points that it visits.
 STAGES = {"specified": "specified box", "tightened": "tightened box", "incremental": "feasible set"}
 
 
-def sections(report: Report) -> list[Table | str]:
+def sections(report: Figures) -> list[Table | str]:
     return [_ranges(report), _counts(report), f"{headline(report)} Method: {report.bounds.method}", *report.notes]
 
 
-def stage_points(report: Report) -> list[End | None]:
+def stage_points(report: Figures) -> list[End | None]:
     return [report.specified_points, report.tightened_points, report.feasible_points]
 
 
@@ -28,7 +23,7 @@ def amount(points: End | None) -> str:
     return "unknown" if points is None else "infinite" if is_missing(points) else number(points, ",")
 
 
-def headline(report: Report, amount: Callable[[End], str] = amount) -> str:
+def headline(report: Figures, amount: Callable[[End], str] = amount) -> str:
     removed, infeasible = report.removed_points, report.infeasible_points
     if is_missing(removed):
         return "Tightening makes an infinite box finite."
@@ -48,7 +43,7 @@ def _percent(part: int, whole: int) -> str:
     return text
 
 
-def _ranges(report: Report) -> Table:
+def _ranges(report: Figures) -> Table:
     problem, found = report.problem, report.bounds
     header = ["variable", "specified", "attainable"] + ["exact"] * (not found.exact.all())
 
@@ -59,7 +54,7 @@ def _ranges(report: Report) -> Table:
     return Table(header, len(problem), row)
 
 
-def _counts(report: Report) -> Table:
+def _counts(report: Figures) -> Table:
     header = ["", "points"] + ["visited", "seconds"] * bool(report.walks)
     rows = []
     for (strategy, stage), points in zip(STAGES.items(), stage_points(report), strict=True):

@@ -1,0 +1,64 @@
+"""The public question of what tightening removes."""
+
+from ..basics.display import printable
+from ..basics.errors import LimitError, NoPoint, OutOfTime
+from ..enumeration.counting.methods import count_points
+from ..enumeration.walks import Walk, timed_walk
+from ..model.problem import Problem, terms_of
+from ..structure import progress
+from ..structure.effort import Effort
+from ..structure.system import System
+from ..tightening.conflicts.explanation import explaining
+from ..tightening.enclosure import finite_system
+from ..tightening.methods import attainable_box
+from .summary import Report, assembled
+from .wording import STAGES
+
+_SHARE = 0.7  # of the time that is left, for each figure that another follows
+_LEAST_SECONDS = 0.1  # a small problem is counted even if no time was granted
+
+
+@progress.shown
+def report(problem: Problem, *, walk: bool = False, time_limit: float | None = None) -> Report:
+    """Return each variable's specified and attainable range, and how many infeasible points tightening removes.
+
+    The counts are computed, not walked. A box holds only the values that steps and ``values`` allow. ``walk=True`` also
+    runs the three walks, but for any that is too large. After ``time_limit`` seconds, the notes say what is missing.
+
+    >>> found = report(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5]))
+    >>> found.specified_points, found.tightened_points, found.feasible_points, found.removed_points
+    (48, 24, 6, 24)
+    """
+    effort, terms = Effort(time_limit), terms_of(problem)
+    with explaining(problem, effort):
+        system = finite_system(problem, effort)
+        box = attainable_box(system, effort.within(_SHARE * effort.left))
+        feasible, notes = feasible_figures(system.within(box.lower, box.upper), effort)
+    found = terms.bounds(box.lower, box.upper, box.exact, box.method)
+    walks = _walks(problem, bool(found.exact.all()), effort, notes) if walk else {}
+    return assembled(problem, found, feasible, notes, walks=walks, box=box)
+
+
+def feasible_figures(system: System, effort: Effort) -> tuple[int | None, list[str]]:
+    """Return the number of points of a finite system, or a note on why it is unknown. Raises ``NoPoint``."""
+    try:
+        if not (feasible := count_points(system, Effort(max(effort.left, _LEAST_SECONDS)))):
+            raise NoPoint
+    except LimitError as error:
+        reason = "time ran out" if isinstance(error, OutOfTime) else error
+        return None, [f"The number of feasible points is unknown: {reason}."]
+    return printable(feasible), []
+
+
+def _walks(problem: Problem, proved: bool, effort: Effort, notes: list[str]) -> dict[str, Walk]:
+    walks = {}
+    for strategy in STAGES:
+        if strategy == "tightened" and not proved:
+            notes.append("Skipped the tightened walk: its box is not proved.")
+            continue
+        try:
+            walks[strategy] = timed_walk(problem, strategy, effort)
+        except LimitError as error:
+            reason = "time ran out" if isinstance(error, OutOfTime) else "it is too large"
+            notes.append(f"Skipped the {strategy} walk: {reason}.")
+    return walks
