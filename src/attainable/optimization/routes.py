@@ -1,7 +1,6 @@
 """What each kind of objective does with a finite system: a sum of costs, the worst cost, or a function of points."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,12 +16,11 @@ from ..tightening.propagation import propagate
 from . import bottleneck
 from .candidate import any_point
 from .costed_part import allowed_loss
-from .costs.arithmetic import allowance, finite, signed, total
+from .costs.arithmetic import finite, signed, total
 from .costs.cost_table import Unlisted
 from .costs.costed_system import CostedSystem, price
 from .costs.evaluation import Costs
 from .exhaustive import distribution
-from .exhaustive.scanning import Scan
 from .methods import solve_separable
 from .near_optimal.methods import separable_ranges
 from .preparation import StartingBox
@@ -119,28 +117,17 @@ class FunctionRoute:
     workers: int | None
     executor: Any
 
-    def _scan(self, box: Narrowing, effort: Effort) -> Scan:
+    def solve(self, box: Narrowing, gap: float, effort: Effort) -> Optimum:
         problem, system = self.problem, _narrowed(self.start.system, box)
         if box:
             problem = with_bounds(problem, system.lower[: len(problem)], system.upper[: len(problem)])
-        if effort.left == math.inf:
-            distribution.check_count(problem, system)
-        return Scan(problem, self.function, self.sign, time.time() + effort.left)
-
-    def solve(self, box: Narrowing, gap: float, effort: Effort) -> Optimum:
-        tally = distribution.search(self._scan(box, effort), self.executor, self.workers)
+        tally = distribution.best_point(problem, system, self.function, self.sign, effort, self.executor, self.workers)
         assert tally.best is not None
         cost, point = tally.best
         return Optimum(pack(point), cost, cost if tally.complete else -math.inf, distribution.METHOD, _alone(cost))
 
     def ranges(self, within: Any, effort: Effort) -> Box:
-        tally = distribution.search(scan := self._scan(None, effort), None, None)
-        if tally.complete and tally.best:
-            cost = tally.best[0]
-            tally = distribution.search(replace(scan, ceiling=cost + allowance(_alone(cost), within)), None, None)
-        if tally.complete and tally.box:
-            return Box.attained(*tally.box, distribution.METHOD)
-        return Box.unproved(self.start.system.lower, self.start.system.upper)
+        return distribution.near_ranges(self.problem, self.start.system, self.function, self.sign, within, effort)
 
 
 def _alone(cost: Any) -> Array:

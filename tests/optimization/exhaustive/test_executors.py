@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 
 import attainable as at
+from attainable.enumeration.counting.methods import COUNT
 from attainable.optimization.exhaustive import distribution
 from attainable.structure import progress
+from attainable.structure.planner import steering
 
 PROBLEM = at.Problem(27, [0] * 6, 9)
 ENDLESS = at.Problem(1000, [0] * 40)
@@ -31,7 +33,7 @@ def expected():
 @pytest.mark.parametrize("tasks", [1, 3, 64, 10**6])
 def test_the_split_changes_neither_the_answer_nor_the_blocks(tasks, monkeypatch):
     monkeypatch.setattr(distribution, "_TASKS", tasks)
-    monkeypatch.setattr(distribution, "_IN_FLIGHT", 2)
+    monkeypatch.setattr(distribution, "_RANGES_IN_FLIGHT", 2)
 
     def run(executor):
         seen = []
@@ -73,6 +75,8 @@ def test_progress_shows_only_on_a_terminal(terminal, monkeypatch):
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "_DRAWN_SECONDS", 0)
+    monkeypatch.setattr(distribution, "_SHORT_SECONDS", 0)
     at.minimize(PROBLEM, rugged())
     assert ("of 55,252 (0%) points, best" in stream.getvalue()) if terminal else not stream.getvalue()
 
@@ -95,3 +99,53 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
         assert at.minimize(PROBLEM, cost, executor=client) == best
     assert os.path.exists(marker)
     assert (best.x, best.status) == (expected(), "optimal")
+
+
+@pytest.mark.parametrize("threads", [0, 2])
+@pytest.mark.parametrize("question", [at.minimize, at.maximize])
+def test_costs_that_only_rounding_parts_are_tied(question, threads):
+    with ThreadPoolExecutor(2) as executor:
+        best = question(PROBLEM, lambda block: (0.1 * block).sum(axis=1), executor=executor if threads else None)
+    assert best.x == (9, 9, 9, 0, 0, 0)
+
+
+@pytest.mark.parametrize("base", [1e9, 1e13, 2.0**52, 2**63, 10**30])
+def test_a_small_difference_beside_a_large_cost_is_no_tie(base):
+    best = at.minimize(at.Problem(5, [0, 0]), lambda block: [base + abs(x - 2) for x in block[:, 0].tolist()])
+    assert best.x == (2, 3)
+
+
+@pytest.mark.parametrize("edge", [2**31, 2**53, 2**63, -(2**63)])
+def test_values_either_side_of_an_edge(edge):
+    problem = at.Problem(2 * edge, [edge - 2] * 2, edge + 2)
+
+    def distance(block):
+        return [abs(x - edge - 1) for x in block[:, 0].tolist()]
+
+    assert at.minimize(problem, distance).x == (edge + 1, edge - 1)
+    near = at.near_optimal(problem, distance, within=1)
+    assert (near.lower.tolist(), near.upper.tolist()) == ([edge, edge - 2], [edge + 2, edge])
+
+
+def test_a_listing_that_finds_no_point_in_time_ends():
+    rng = np.random.default_rng(5)
+    rows, x = rng.integers(0, 100, (7, 60)), rng.integers(0, 2, 60)
+    problem = at.Problem(None, 0, [1] * 60, groups=[at.Group(range(60), total=int(r @ x), weights=r) for r in rows])
+    with pytest.raises(at.LimitError, match="time"):
+        at.minimize(problem, rugged(), time_limit=0.1)
+
+
+def test_points_that_cannot_be_counted_are_shared_out_as_blocks():
+    uncounted = steering("count", without=[method.name for method in COUNT.methods])
+    with ThreadPoolExecutor(2) as executor, uncounted:
+        with pytest.raises(at.LimitError):
+            at.count(PROBLEM)
+        best = at.minimize(PROBLEM, rugged(), executor=executor)
+    assert (best.x, best.status) == (expected(), "optimal")
+
+
+def test_a_function_sees_decimals_and_no_helpers():
+    seen = []
+    problem = at.Problem(1, [0] * 3, step=0.1, groups=[at.Group(range(3), upper=2, nonzero=True)])
+    at.minimize(problem, lambda block: seen.extend(map(tuple, block.tolist())) or block[:, 0])
+    assert len(seen) == 30 and (0.3, 0.0, 0.7) in seen
