@@ -50,6 +50,13 @@ def chain(size):
     return at.Problem(2 * size, 0, 3 * step, step=step, groups=[at.Group([i, i + 1], 3, 7) for i in range(size - 1)])
 
 
+def market_split(equations, size):
+    """Cornuejols and Dawande's recipe, with a planted point."""
+    random = np.random.default_rng(0)
+    weights, point = random.integers(0, 100, (equations, size)), random.integers(0, 2, size)
+    return at.Problem(None, 0, [1] * size, groups=[at.Group(range(size), total=w @ point, weights=w) for w in weights])
+
+
 def past_int64(problem):
     weights = [weight * 2**40 + i for i, weight in enumerate(problem.weights.tolist())]
     return at.Problem(tuple(end * 2**40 for end in problem.total), 0, 1, weights=weights)
@@ -87,6 +94,8 @@ def rows():
         "40 invoices that make a payment": invoices(40, 10**6),
         "1,000 items in packs and groups": packs(1_000),
         "a chain of 60 groups with steps": chain(60),
+        "a market split, 4 x 30": market_split(4, 30),
+        "a market split, 5 x 40": market_split(5, 40),
     }
     large_total = {"a weighted sum with a large total": weighted_sum(2, 0.5), "the same, 100 times as wide": wide()}
     searched = {

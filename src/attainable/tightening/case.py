@@ -15,14 +15,16 @@ from ..structure.planner import LAST_RESORT, LINEAR
 from ..structure.system import System
 from .box import Box
 from .maximum_flows import network_work, table_margins
-from .probing import EndSearch
+from .probing import SOLVE_WORK, EndSearch
 from .propagation import leaves_first, propagate
+from .weighted_sums.meet_in_the_middle import Halves
 from .weighted_sums.nested_rows import tree_work
 from .weighted_sums.one_row import WeightedSum
 from .witness_walk import walk_to_ends
 
 QUICK_DIAGRAM = 300_000  # where there is no search, one hopeless diagram must not use up the budget of all parts
 _DIAGRAM_HOPE = 30  # how many times smaller than its bound a diagram often is
+_FEW_POINTS, _DENSE_PENALTY = 1000, 100
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,23 @@ class Case:
 
     def tree_work(self) -> float | None:
         return tree_work(self.part)
+
+    @cached_property
+    def halves(self) -> Halves:
+        return Halves(self.system)
+
+    def halves_work(self) -> float | None:
+        return self.halves.summary_work()
+
+    def search_work(self, solves: int) -> float | None:
+        """Guess the work of CP-SAT, which does little better than try every point of dense equations that few meet."""
+        if not self.effort.search:
+            return None
+        rows = self.system.rows
+        dense = not rows.unit and 2 * rows.sizes.mean() >= len(self.system)
+        if dense and self.halves.work(0) and self.halves.expected_matches < _FEW_POINTS:
+            solves *= _DENSE_PENALTY
+        return SOLVE_WORK * solves
 
     def diagram_work(self) -> float | None:
         if not len(self.part.system.rows):

@@ -1,7 +1,7 @@
 """The methods for bounds and for a point, and the choice among them for each independent part."""
 
 import contextlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +21,7 @@ from .case import QUICK_DIAGRAM, Case, linear
 from .maximum_flows import network_box, network_flow
 from .nested import nested_point, nested_ranges
 from .one_sum.closed_form import one_sum_bounds
-from .probing import SOLVE_WORK, searched_point
+from .probing import searched_point
 from .propagation import propagate, sweep
 from .weighted_sums.congruence import with_remainders
 from .weighted_sums.nested_rows import tree_point, tree_sets
@@ -111,10 +111,6 @@ def small_graph(system: System, effort: Effort) -> list[Layer] | None:
     return None
 
 
-def _solves(count: Callable[[System], float]) -> Callable[[Case], float | None]:
-    return lambda case: SOLVE_WORK * count(case.part.system) if case.effort.search else None
-
-
 def _nested_method(forest: Forest) -> str:
     return "nested groups" if (forest.parent < len(forest.parent)).any() else "closed form"
 
@@ -170,6 +166,10 @@ def _row_box(case: Case, effort: Effort) -> Box:
     return _box_of(((values.item(0), values.item(-1)) for values in case.row.values(effort)), "reachable sums")
 
 
+def _halves_box(case: Case, effort: Effort) -> Box:
+    return _box_of(((values.item(0), values.item(-1)) for values in case.halves.values(effort)), "meet in the middle")
+
+
 def _diagram_box(case: Case, effort: Effort) -> Box:
     ranges = [(int(layer.values.min()), int(layer.values.max())) for layer in case.diagram(effort)]
     return _box_of(ranges, "decision diagram")
@@ -194,6 +194,14 @@ def _row_point(case: Case, effort: Effort) -> Array:
     return case.row.point(effort)
 
 
+def _halves_point(case: Case, effort: Effort) -> Array:
+    return case.halves.point(effort)
+
+
+def _searched_point(case: Case, effort: Effort) -> Array:
+    return searched_point(case.system, effort)
+
+
 def _diagram_point(case: Case, effort: Effort) -> Array:
     node, point = 0, []
     for layer in case.diagram(effort):
@@ -213,8 +221,9 @@ BOUNDS: MethodTable[Case, Box] = MethodTable(
         Method("fringes", Case.fringe_work, _fringe_box, open_ended=True),
         Method("reachable sums", Case.row_work, _row_box),
         Method("nested reachable sums", Case.tree_work, _tree_box, open_ended=True),
+        Method("meet in the middle", Case.halves_work, _halves_box, open_ended=True),
         Method("decision diagram", Case.diagram_work, _diagram_box, open_ended=True),
-        Method("CP-SAT", _solves(lambda system: 2 + len(system)), Case.search_ends, open_ended=True),
+        Method("CP-SAT", lambda case: case.search_work(2 + len(case.system)), Case.search_ends, open_ended=True),
     ],
 )
 POINT: MethodTable[Case, Array] = MethodTable(
@@ -225,12 +234,8 @@ POINT: MethodTable[Case, Array] = MethodTable(
         Method("loose sum", linear(lambda case: case.is_loose), _loose_point),
         Method("reachable sums", Case.row_work, _row_point),
         Method("nested reachable sums", Case.tree_work, lambda case, effort: tree_point(case.part, effort), True),
+        Method("meet in the middle", lambda case: case.halves.work(1), _halves_point, open_ended=True),
         Method("decision diagram", Case.diagram_work, _diagram_point, open_ended=True),
-        Method(
-            "CP-SAT",
-            _solves(lambda system: _POINT_SOLVES),
-            lambda case, effort: searched_point(case.system, effort),
-            True,
-        ),
+        Method("CP-SAT", lambda case: case.search_work(_POINT_SOLVES), _searched_point, open_ended=True),
     ],
 )

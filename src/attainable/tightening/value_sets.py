@@ -53,6 +53,10 @@ def _row_sets(case: Case, effort: Effort) -> list[Domain]:
     return list(map(_as_domain, case.row.values(effort)))
 
 
+def _halves_sets(case: Case, effort: Effort) -> list[Domain]:
+    return list(map(_as_domain, case.halves.values(effort)))
+
+
 def _diagram_sets(case: Case, effort: Effort) -> list[Domain]:
     return [_as_domain(np.unique(layer.values)) for layer in case.diagram(effort)]
 
@@ -80,6 +84,7 @@ VALUE_SETS: MethodTable[Case, list[Domain]] = MethodTable(
         Method("fringes", Case.fringe_work, _fringe_sets, open_ended=True),
         Method("reachable sums", Case.row_work, _row_sets),
         Method("nested reachable sums", Case.tree_work, lambda case, effort: tree_sets(case.part, effort), True),
+        Method("meet in the middle", Case.halves_work, _halves_sets, open_ended=True),
         Method("decision diagram", Case.diagram_work, _diagram_sets, open_ended=True),
         Method("search for unseen values", lambda case: LAST_RESORT, _searched_sets),
     ],
