@@ -13,7 +13,7 @@ from ..structure.effort import Effort
 from ..tightening.conflicts.explanation import clash
 from ..tightening.conflicts.minimal_rows import by_deletion, conflict_effort
 from ..tightening.methods import attainable_box
-from .linear_part import linear_relaxation, relaxation_row_names, relaxation_variable_name
+from .linear_part import linear_relaxation, relaxation_row_names
 from .narrowing import narrow
 
 
@@ -35,7 +35,11 @@ def _explain(model: CpModel, data: ModelData, effort: Effort) -> InfeasibleError
             pass
         else:
             return _mixed_clash(model, data, effort)
-    return clash(system, relaxation_row_names(data), partial(relaxation_variable_name, data), effort)
+    names = relaxation_row_names(data)
+    for row, variable in zip(data.row_gaps, range(len(data), len(system)), strict=True):
+        if not system.domain(variable):
+            return InfeasibleError(f"the sum of {names[row]} can reach none of its allowed values", [names[row]])
+    return clash(system, names, effort)
 
 
 def _mixed_clash(model: CpModel, data: ModelData, effort: Effort) -> InfeasibleError:

@@ -3,12 +3,13 @@
 from ..basics.display import number
 from ..basics.errors import InfeasibleError, NoPoint
 from ..basics.integer_sets import Domain
-from ..basics.integers import pack
-from ..model import inputs
-from ..model.problem import Problem, given_names, name_of, namer, position_of, row_names, system_of, with_bounds
+from ..basics.integers import plain
+from ..model.hints import Label, Number, Point
+from ..model.problem import Problem, terms_of, with_bounds
 from ..model.results import Bounds
 from ..structure import progress
 from ..structure.effort import Effort
+from .box import Box
 from .conflicts.explanation import clash, explaining
 from .enclosure import enclose, finite_system
 from .methods import attainable_box, find_point
@@ -26,18 +27,20 @@ def bounds(problem: Problem, *, time_limit: float | None = None) -> Bounds:
     >>> found.lower.tolist(), found.upper.tolist()
     ([4, 5, 3], [5, 8, 5])
     """
-    effort = Effort(time_limit)
-    with explaining(problem, effort):
-        box = attainable_box(finite_system(problem, effort), effort)
-    own = slice(len(problem))
-    return Bounds(pack(box.lower[own]), pack(box.upper[own]), box.exact[own], box.method, given_names(problem))
+    box = _box(problem, Effort(time_limit))
+    return terms_of(problem).bounds(box.lower, box.upper, box.exact, box.method)
 
 
 @progress.shown
 def tighten(problem: Problem, *, time_limit: float | None = None) -> Problem:
     """Return a problem with the same feasible points, and with the bounds that ``bounds`` finds."""
-    found = bounds(problem, time_limit=time_limit)
-    return with_bounds(problem, found.lower, found.upper)
+    box = _box(problem, Effort(time_limit))
+    return with_bounds(problem, box.lower, box.upper)
+
+
+def _box(problem: Problem, effort: Effort) -> Box:
+    with explaining(problem, effort):
+        return attainable_box(finite_system(problem, effort), effort)
 
 
 @progress.shown
@@ -47,28 +50,28 @@ def domains(problem: Problem) -> list[Domain]:
     >>> list(domains(Problem(7, 0, 4, weights=[2, 2, 1]))[2])
     [1, 3]
     """
-    effort = Effort()
+    terms, effort = terms_of(problem), Effort()
     with explaining(problem):
-        return value_sets(finite_system(problem, effort), effort)[: len(problem)]
+        sets = value_sets(finite_system(problem, effort), effort)
+    return list(map(terms.domain, range(terms.size), sets))
 
 
 @progress.shown
-def witness(problem: Problem, variable: int | str, value: int) -> tuple[int, ...]:
+def witness(problem: Problem, variable: Label, value: Number) -> Point:
     """Return a feasible point at which ``variable`` has ``value``, or raise ``InfeasibleError``.
 
     >>> witness(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5]), 1, 5)
     (5, 5, 5)
     """
-    system, effort = system_of(problem), Effort()
-    i = position_of(problem, variable)
-    name = name_of(problem, i)
-    value = inputs.integer(value, f"the value of {name!r}")
-    refusal = f"{name!r} cannot be {number(value)}"
-    pinned = system.restricted(i, value, value)
-    if not system.lower.item(i) <= value <= system.upper.item(i) or not pinned.domain(i):
+    terms, effort = terms_of(problem), Effort()
+    i = terms.labels.position(variable)
+    name, wanted = terms.name(i), terms.integer(i, value)
+    refusal = f"{name!r} cannot be {number(plain(value))}"
+    if wanted is None or not terms.system.allows(i, wanted):
         raise InfeasibleError(f"{refusal}: that is not among the values declared for it", [name])
+    pinned = terms.system.restricted(i, wanted, wanted)
     try:
-        return tuple(find_point(enclose(pinned, effort)[0], effort)[: len(problem)].tolist())
+        return terms.point(find_point(enclose(pinned, effort)[0], effort))
     except NoPoint:
-        error = clash(pinned, row_names(problem), namer(problem), effort)
+        error = terms.empty_variable() or clash(pinned, terms.row_names, effort, terms.row_value)
     raise InfeasibleError(f"{refusal}: with that value, {error}", error.conflict)

@@ -29,7 +29,7 @@ def minimal_rows(system: System, effort: Effort) -> tuple[list[int], bool]:
     """Return clashing rows of a snapped system without points, and whether they were proved minimal."""
     if len(system.rows) == 1:
         return [0], True
-    if forest := as_plain_forest(system):
+    if system.flags is None and (forest := as_plain_forest(system)):
         return _nested_clash(forest), True
     return by_deletion(range(len(system.rows)), partial(_is_feasible, system), effort)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ...basics.display import Displayed, Table, listing, number, span
 from ...basics.errors import InputError
 from ...basics.integers import Array, is_missing, pack
-from ...model.problem import Problem, system_of
+from ...model.problem import Problem, terms_of
 from ..questions import bounds
 
 _CLOSED_FORM_STEPS = 6
@@ -49,7 +49,7 @@ def explain(problem: Problem, *, widest_first: bool = False) -> Explanation:
     >>> explain(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5])).steps
     11
     """
-    if not system_of(problem).is_one_sum or not isinstance(problem.total, int):
+    if not (terms_of(problem).whole and terms_of(problem).system.is_one_sum and isinstance(problem.total, int)):
         raise InputError("explain needs one exact total, without weights, steps, values or groups; use bounds")
     finite = bounds(problem)
     lower, upper = (

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from ...structure.effort import Effort
 from ...structure.system import System
 from ..propagation import narrowed
 from .fringes import fringe_length, values_by_fringes
-from .partial_sums import Terms
+from .partial_sums import Terms, largest_jump
 
 _USUAL_FRINGE = 20  # in units of the largest weight
 _LONGEST_FRINGE = 20_000_000
@@ -52,7 +51,7 @@ class WeightedSum:
 
     @cached_property
     def _jump(self) -> int:
-        return int(max(w * _largest_jump(values) for w, values in zip(self._weights, self._domains, strict=True)))
+        return int(max(w * largest_jump(values) for w, values in zip(self._weights, self._domains, strict=True)))
 
     def fringe_work(self) -> int | None:
         """Guess the work of ``by_fringes``, which applies if the total is large beside the weights."""
@@ -95,9 +94,3 @@ class WeightedSum:
 
     def _window(self) -> int:
         return int(((1 << (self._most - self._least + 1)) - 1) << self._least)
-
-
-def _largest_jump(values: Domain) -> int:
-    pieces = integer_sets.pieces(values)
-    inside = (piece.step for piece in pieces if piece[0] < piece[-1])
-    return max([0, *inside, *(after[0] - before[-1] for before, after in pairwise(pieces))])

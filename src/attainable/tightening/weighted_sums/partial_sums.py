@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -91,3 +92,9 @@ class Terms:
         if not len(found):
             raise NoPoint
         return found
+
+
+def largest_jump(values: Domain) -> int:
+    pieces = integer_sets.pieces(values)
+    inside = (piece.step for piece in pieces if piece[0] < piece[-1])
+    return max([0, *inside, *(after[0] - before[-1] for before, after in pairwise(pieces))])
