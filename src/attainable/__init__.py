@@ -13,6 +13,7 @@ from .model.domain import Domain
 from .model.group import Group
 from .model.problem import Problem
 from .model.results import Bounds, Solution, Status
+from .optimization.apportionment.questions import apportion
 from .optimization.objectives import Bottleneck, Linear, Separable
 from .optimization.questions import maximize, minimize, near_optimal
 from .reporting import Report, report
@@ -36,6 +37,7 @@ __all__ = [
     "Status",
     "UnboundedError",
     "Walk",
+    "apportion",
     "blocks",
     "bounds",
     "count",

@@ -1,0 +1,1 @@
+"""Shares of a total in whole units."""
