@@ -9,7 +9,7 @@ from ..structure.decision_diagram import diagram_work
 from ..structure.forest import Forest
 from ..structure.parts import Part, Split, recognise
 from ..structure.system import System
-from ..structure.variable_order import good_order, reordered
+from ..structure.variable_order import good_order
 from .counting.inclusion_exclusion import Numerator
 from .counting.sum_polynomials import Plan, cheaper_plan
 
@@ -68,7 +68,7 @@ class Component:
 
     @cached_property
     def reordered(self) -> System:
-        return reordered(self.system, self.order)
+        return self.system.permuted(self.order)
 
     @cached_property
     def reordered_work(self) -> float:

@@ -12,7 +12,7 @@ from ..basics.errors import GaveUp, InputError, LimitError, NoPoint
 from ..basics.integers import Array, pack
 from ..model import inputs
 from ..model.hints import Each, Integer, Number, Point, Seed
-from ..model.problem import Problem, system_of
+from ..model.problem import Problem, system_of, terms_of
 from ..structure import progress
 from ..structure.effort import Effort
 from ..structure.normal_form import reduce
@@ -20,11 +20,9 @@ from ..tightening.conflicts.explanation import explaining
 from .component import components
 from .counting.methods import count_points
 from .listing.methods import Lexicographic
-from .membership import completed
 from .methods import numbered
 from .refusals import require_point, searchable, within_limits
 from .sampling.random_integers import generator
-from .space import Frame
 
 _POINT_ROWS = 16384
 
@@ -57,40 +55,45 @@ def points(problem: Problem, *, start: Integer = 0, stop: Integer | None = None)
     [(5, 6, 4), (5, 7, 3)]
     """
     stream = listed(problem, _POINT_ROWS, start, stop, effort=Effort(), compact=True)
-    return itertools.chain.from_iterable(map(_tuples, _watched(stream)))
+    terms = terms_of(problem)
+    return itertools.chain.from_iterable(map(_tuples if terms.whole else terms.tuples, _watched(stream)))
 
 
 @progress.shown
 def blocks(
     problem: Problem, *, size: Integer = 65536, start: Integer = 0, stop: Integer | None = None
 ) -> Iterator[Array]:
-    """Return an iterator over the same points as ``points``, in new int64 arrays of at most ``size`` rows.
+    """Return an iterator over the same points as ``points``, in new arrays of at most ``size`` rows.
+
+    They are int64, or float64 if a step is fractional.
 
     >>> [block.tolist() for block in blocks(Problem(2, upper=[2, 2]), size=2)]
     [[[0, 2], [1, 1]], [[2, 0]]]
     """
-    return map(_int64, _watched(listed(problem, inputs.natural(size, "size", 1), start, stop, effort=Effort())))
+    stream = listed(problem, inputs.natural(size, "size", 1), start, stop, effort=Effort())
+    terms = terms_of(problem)
+    return map(_int64 if terms.whole else terms.block, _watched(stream))
 
 
 @progress.shown
 def rank(problem: Problem, point: Each[Number]) -> int:
-    """Return how many feasible points come before this one, which is a sequence or a mapping by name.
+    """Return how many feasible points come before this one, which is a sequence or a mapping by label.
 
     Equal to ``list(points(problem)).index(point)``. A point that is not feasible is an ``InputError``.
 
     >>> rank(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5]), (5, 6, 4))
     4
     """
-    effort = Effort()
+    terms, effort = terms_of(problem), Effort()
     with explaining(problem):
         system = searchable(problem, effort)
         try:
-            values = completed(problem, point)
+            values = terms.feasible(point)
         except InputError:
             require_point(system, effort)
             raise
         with within_limits(system, "rank", effort):
-            return printable(Lexicographic(system).rank(values, effort))
+            return printable(Lexicographic(system, terms).rank(values, effort))
 
 
 @progress.shown
@@ -107,9 +110,9 @@ def unrank(problem: Problem, index: Integer) -> Point:
     with explaining(problem):
         system = searchable(problem, effort)
         with within_limits(system, "rank", effort):
-            if isinstance(point := Lexicographic(system).point(index, effort), int):
+            if isinstance(point := Lexicographic(system, terms_of(problem)).point(index, effort), int):
                 raise InputError(f"index must be below {number(point)}, the count, not {number(index)}")
-            return tuple(point[: len(problem)].tolist())
+            return terms_of(problem).point(point)
 
 
 @progress.shown
@@ -141,14 +144,14 @@ def sample(problem: Problem, size: int, *, rng: Seed = None) -> Array:
 def listed(
     problem: Problem, size: int, start: Integer, stop: Integer | None, *, effort: Effort, compact: bool = False
 ) -> Iterator[Array]:
-    """Return blocks in a type that holds their values. Only ``OutOfTime`` can come after the first is asked for."""
+    """Return blocks in an integer type that holds them. Only ``OutOfTime`` can come after the first is asked for."""
     start = inputs.natural(start, "start")
     wanted = None if stop is None else inputs.natural(stop, "stop") - start
     try:
         system = searchable(problem, effort)
         if wanted is not None and wanted <= 0:
             return iter(())
-        ordered = Lexicographic(system)
+        ordered = Lexicographic(system, terms_of(problem))
         try:
             first = ordered.point(start, effort) if start else None
         except GaveUp as error:
@@ -158,7 +161,7 @@ def listed(
             ) from None
         if isinstance(first, int):
             return iter(())
-        frame = Frame.of(ordered.reduction, len(problem), compact)
+        frame = ordered.frame(compact)
         stream = ordered.blocks(frame, min(size, wanted or size), first, effort)
     except NoPoint:
         return iter(())

@@ -17,11 +17,11 @@ from ..model.problem import Problem, name_of, system_of
 from ..structure import progress
 from ..structure.effort import Effort
 from ..structure.normal_form import reduce
+from ..structure.rows import Rows
 from ..structure.system import System
 from ..tightening.enclosure import finite_system
 from ..tightening.methods import attainable_box
 from .counting.methods import count_points
-from .membership import stated_rows
 from .questions import listed
 from .ranking.free_variables import Box
 from .refusals import searchable, within_limits
@@ -98,6 +98,17 @@ def _feasible_tallies(problem: Problem, effort: Effort) -> Iterator[tuple[int, i
     return tallies()
 
 
+def _stated_rows(system: System, size: int) -> tuple[Rows, dict[int, int]]:
+    """Return the rows over the first variables, and the helper that holds the sum of each row that has ``values``."""
+    rows = system.rows
+    hidden = rows.columns >= size
+    owners, sums = rows.spread(np.arange(len(rows)))[hidden], rows.columns[hidden]
+    lower, upper = rows.lower.astype(object), rows.upper.astype(object)
+    lower[owners], upper[owners] = system.lower[sums], system.upper[sums]
+    rows = replace(rows, lower=lower, upper=upper).keep_entries(~hidden)
+    return rows, dict(zip(owners.tolist(), sums.tolist(), strict=True))
+
+
 def _box_tallies(problem: Problem, system: System, strategy: str) -> Iterator[tuple[int, int]]:
     size = len(problem)
     box = system.first_variables(size).snapped()
@@ -106,8 +117,9 @@ def _box_tallies(problem: Problem, system: System, strategy: str) -> Iterator[tu
             raise LimitError(
                 f"the specified box is infinite, since {name_of(problem, i)!r} lacks a bound; walk the tightened box"
             )
-    rows, hidden = stated_rows(problem)
-    largest = (magnitude(box.lower, box.upper) + 1) * max(1, magnitude(rows.weights)) * max(1, size)
+    flags = np.empty((0, 3), dtype=np.int64) if system.flags is None else system.flags
+    rows, hidden = _stated_rows(system, size + len(flags))
+    largest = (magnitude(box.lower, box.upper) + 1) * max(1, magnitude(rows.weights)) * max(1, len(system))
     cells = max(size, len(rows.columns), len(rows), 1)
     _check_size(strategy, exact_product(box.sizes().tolist()), cells, largest)
     dtype = dtype_for(largest)
@@ -118,6 +130,8 @@ def _box_tallies(problem: Problem, system: System, strategy: str) -> Iterator[tu
 
     def tallies() -> Iterator[tuple[int, int]]:
         for block in Box(reduction.system).blocks(Frame.of(reduction, size), max(1, _BLOCK_CELLS // cells), None):
+            if len(flags):
+                block = np.hstack([block, (block[:, flags[:, 1]] * flags[:, 2] > 0).astype(np.int64)])
             sums = rows.sums(block.astype(dtype, copy=False))
             sums = sums[((sums >= least) & (sums <= most)).all(axis=1)]
             for row, permitted in allowed.items():

@@ -4,23 +4,21 @@ A node at level i stands for the sums that the first i variables put into the ro
 chooses the value of variable i.
 """
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics import integer_sets, limits
-from ..basics.errors import GaveUp, NoPoint
-from ..basics.integers import Array, dtype_for, offsets, runs
+from ..basics import limits
+from ..basics.errors import GaveUp
+from ..basics.integers import Array, dtype_for, magnitude, offsets, pack, runs
 from . import progress
 from .effort import WORK_PER_SECOND, Effort
-from .normal_form import quotients
+from .frontier import Frontier, PartialSums, Runs
 from .system import System
 
 _LEVEL_WORK = 3000  # the calls into numpy that a level takes before its first edge
 _LEVEL_SIZE = 200  # the memory of its arrays' headers, in edges
 _OVERRUN = 0.1  # the seconds by which one step of numpy may be expected to pass the deadline
-_SLOW_KEYS = 12  # how much more an edge costs when its state does not fit in 64 bits
 
 
 @dataclass(frozen=True)
@@ -36,52 +34,35 @@ class Layer:
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
 
-def diagram_work(system: System) -> float:
-    """Return about the most work that ``build_diagram`` can take, in a few passes over the entries. It is finite.
+def diagram_work(system: System, *, listed: bool = True) -> float:
+    """Return about the most work of ``build_diagram``, or of ``count_paths`` if the edges need not be ``listed``.
 
-    It is far too high where rows depend on each other, or where most partial sums are dead ends.
+    It is finite, and takes a few passes over the entries. It is far too high where rows depend on each other, or where
+    most partial sums are dead ends.
     """
-    nodes, edges, open_rows = level_sizes(system)
-    return float(_LEVEL_WORK * len(system) + 2 * edges.sum() + nodes @ open_rows)
+    nodes, edges = level_sizes(system)
+    return float(_LEVEL_WORK * len(system) + len(system.rows.columns) + 5 * nodes.sum() + listed * edges.sum())
 
 
-def level_sizes(system: System) -> tuple[Array, Array, Array]:
-    """Return for each variable bounds on the nodes after it and on its edges, and the rows that it leaves open."""
-    rows, size = system.rows, len(system)
-    order = np.lexsort((rows.columns, rows.spread(np.arange(len(rows)))))
-    rows = replace(rows, columns=rows.columns[order], weights=rows.weights[order])
-
-    def running(by_entry: Array) -> Array:
-        sums = offsets(by_entry) if by_entry.dtype != float else np.append(0, by_entry.cumsum())
-        return np.asarray(sums[1:] - rows.spread(sums[rows.starts[:-1]]))  # int64 may wrap around, and back
-
-    low, high = rows.term_ranges(system.lower, system.upper)
-    floor = rows.spread(rows.lower - rows.fold(high)) + running(high)  # a lower sum cannot reach its row
-    ceiling = rows.spread(rows.upper - rows.fold(low)) + running(low)
-    least, most = np.maximum(floor, running(low)), np.minimum(ceiling, running(high))
-    safe_from = np.maximum(least, rows.spread(rows.lower - rows.fold(low)) + running(low))
-    safe_to = np.minimum(most, rows.spread(rows.upper - rows.fold(high)) + running(high))
-
+def level_sizes(system: System) -> tuple[Array, Array]:
+    """Return for each variable bounds on the nodes after it and on its edges."""
+    sums, size = PartialSums(system), len(system)
+    columns = sums.rows.columns
+    least, most = np.maximum(sums.floor, 0), np.minimum(sums.ceiling, sums.reach)
+    alike = np.maximum(np.minimum(most, sums.safe_to) - np.maximum(least, sums.safe_from), 0)
     choices = _bits(system.sizes())
-    np.minimum.at(choices, rows.columns, _bits((ceiling - floor) // np.abs(rows.weights) + 1))
-    sums = np.minimum(_bits(most - least + 1 - np.maximum(safe_to - safe_from, 0)), running(choices[rows.columns]))
-    firsts, lasts = rows.starts[:-1][rows.sizes > 0], rows.starts[1:][rows.sizes > 0] - 1
-    sums[lasts] = 0
-    states = np.bincount(rows.columns, np.diff(sums, prepend=0), size).cumsum()
+    bits = np.minimum(_bits(most - least + 1 - alike), sums.running(choices[columns]))
+    np.minimum.at(choices, columns, _bits((sums.ceiling - sums.floor) // np.abs(sums.rows.weights) + 1))
+    bits[sums.lasts] = 0
+    states = np.bincount(columns, np.diff(bits, prepend=0), size).cumsum()
     # A level has no more nodes than states, nor than the edges that come from the level before.
     paths = choices.cumsum()
     nodes = paths + np.minimum.accumulate(np.minimum(states - paths, 0))
-    edges = np.append(0, nodes)[:-1] + choices
-    open_rows = np.bincount(rows.columns[firsts], minlength=size) - np.bincount(rows.columns[lasts], minlength=size)
-    return np.exp2(np.minimum(nodes, 200)), np.exp2(np.minimum(edges, 200)), open_rows.cumsum()
+    return np.exp2(np.minimum(nodes, 200)), np.exp2(np.minimum(np.append(0, nodes)[:-1] + choices, 200))
 
 
 def _bits(counts: Array) -> Array:
     return np.asarray(np.log2(np.clip(counts, 1, 2**62).astype(float)))
-
-
-def build_layers(system: System, size: int = limits.GRAPH_SIZE, effort: Effort | None = None) -> list[Layer]:
-    return build_diagram(system, Effort(effort.left if effort else None), size)
 
 
 def build_diagram(system: System, effort: Effort, size: int = limits.GRAPH_SIZE) -> list[Layer]:
@@ -89,119 +70,80 @@ def build_diagram(system: System, effort: Effort, size: int = limits.GRAPH_SIZE)
 
     It pays for each step beforehand. Raises ``NoPoint``, and ``GaveUp`` before it holds ``size`` edges and sums.
     """
-    rows = system.rows
-    order = np.argsort(rows.columns, kind="stable")
-    by_column = offsets(np.bincount(rows.columns, minlength=len(system)))
-    entry_rows = rows.spread(np.arange(len(rows)))
-    term_low, term_high = rows.term_ranges(system.lower, system.upper)
-    rest_low, rest_high, remaining = rows.fold(term_low), rows.fold(term_high), rows.sizes.copy()
-    slot = np.full(len(rows), -1)
-    open_rows = np.empty(0, dtype=np.int64)
-    sums = np.zeros((1, 0), dtype=system.lower.dtype)
-    budget = _Budget(size, effort)
+    budget = _Budget(system, size, effort)
     budget.hold(_LEVEL_SIZE * len(system))
-    effort.charge(_LEVEL_WORK * len(system))
+    frontier = Frontier(system, budget.pay)
     layers: list[Layer] = []
     progress.status(lambda: f"{len(layers):,} of {len(system):,} levels built")
     for level in range(len(system)):
-        entries = order[by_column[level] : by_column[level + 1]]
-        touched = entry_rows[entries]
-        if len(new := touched[slot[touched] < 0]):
-            budget.spend(len(sums) * len(new))
-            open_rows = np.concatenate([open_rows, new])
-            slot[open_rows] = np.arange(len(open_rows))
-            sums = np.hstack([sums, np.zeros((len(sums), len(new)), dtype=sums.dtype)])
-        rest_low[touched] -= term_low[entries]
-        rest_high[touched] -= term_high[entries]
-        remaining[touched] -= 1
-        so_far = sums[:, slot[touched]]
-        least, most = quotients(
-            rows.lower[touched] - rest_high[touched] - so_far,
-            rows.upper[touched] - rest_low[touched] - so_far,
-            rows.weights[entries],
-        )
-        least = least.max(axis=1, initial=system.lower[level])
-        most = most.min(axis=1, initial=system.upper[level])
-        counts, values = _choices(system, level, least, most, budget)
-
-        weights = np.zeros(len(open_rows), dtype=sums.dtype)
-        weights[slot[touched]] = rows.weights[entries]
-        if not (stays := remaining[open_rows] > 0).all():
-            open_rows, sums, weights = open_rows[stays], sums[:, stays], weights[stays]
-            slot[open_rows] = np.arange(len(open_rows))
-        sums, targets = _merge(sums, np.repeat(np.arange(len(sums)), counts), values, weights, budget)
-
-        # Sums that already satisfy their row, whatever follows, need not be told apart.
-        floor, ceiling = (rows.lower - rest_low)[open_rows], (rows.upper - rest_high)[open_rows]
-        if (floor < ceiling).any() and (settled := (sums > floor) & (sums <= ceiling)).any():
-            nodes = np.arange(len(sums))
-            sums, merged = _merge(np.where(settled, floor, sums), nodes, 0 * nodes, 0 * weights, budget)
-            targets = merged[targets]
-        layers.append(Layer(offsets(counts), values, targets))
+        nodes, found = len(frontier), frontier.advance(level)
+        edges = found.lengths.sum(dtype=object if found.lengths.dtype == object else float)
+        budget.hold(edges + nodes)
+        budget.pay(edges, 0)
+        lengths = pack(found.lengths)
+        values, targets = found.values, found.slots
+        if edges > len(lengths):
+            values, targets = runs(values, lengths), runs(targets, lengths) if found.moving else targets.repeat(lengths)
+        starts = offsets(lengths)[offsets(np.bincount(found.sources, minlength=nodes))]
+        layers.append(Layer(starts, values, targets if found.merged is None else found.merged[targets]))
     return _without_dead_ends(layers, effort)
 
 
+def count_paths(system: System, effort: Effort, size: int = limits.GRAPH_SIZE) -> int:
+    """Return the number of points, with two levels in memory and no edge listed. Raises as ``build_diagram`` does."""
+    budget = _Budget(system, size, effort)
+    frontier, ways, level = Frontier(system, budget.pay), np.ones(1, dtype=np.int64), 0
+    progress.status(lambda: f"level {level:,} of {len(system):,}, {len(ways):,} nodes")
+    for level in range(len(system)):
+        found = frontier.advance(level)
+        summed = found.moving and found.merged is None  # then a run reaches each node once at most
+        most = magnitude(ways) * len(found.sources) * (1 if summed else magnitude(found.lengths))
+        if dtype_for(most) is object:
+            nodes = max(len(frontier), len(found.sources))
+            budget.pay(nodes * (5 + most.bit_length() // 300), nodes * (5 + most.bit_length() // 200))
+        ways = _carried(ways.astype(dtype_for(most), copy=False)[found.sources], found, len(frontier))
+    return int(ways.item(0))
+
+
+def _carried(ways: Array, found: Runs, nodes: int) -> Array:
+    """Return the paths to each node of the next level, from those to each run's source."""
+    if not found.moving:
+        return added_up(found.slots, ways * found.lengths.astype(ways.dtype, copy=False), nodes)
+    # A run adds the same to consecutive slots, so only its two ends are noted, and a running sum does the rest.
+    changes = added_up(found.slots, ways, 1 + (nodes if found.merged is None else len(found.merged)))
+    np.subtract.at(changes, found.slots + pack(found.lengths), ways)
+    ways = changes[:-1].cumsum()
+    return ways if found.merged is None else added_up(found.merged, ways, nodes)
+
+
+def added_up(places: Array, amounts: Array, size: int) -> Array:
+    """Return the exact sum of the amounts at each place."""
+    sums = np.zeros(size, dtype=amounts.dtype)
+    np.add.at(sums, places, amounts)
+    return sums
+
+
 class _Budget:
-    """Each edge or stored sum takes memory, and about one unit of work."""
+    """The memory of a diagram, in integers, and its work. The levels' fixed cost is paid at once."""
 
-    def __init__(self, size: int, effort: Effort) -> None:
-        self._size, self._left, self._effort = size, size, effort
+    def __init__(self, system: System, size: int, effort: Effort) -> None:
+        self._size, self._held, self._effort, self._work = size, 0, effort, 0.0
+        effort.charge(_LEVEL_WORK * len(system) + len(system.rows.columns))
 
-    def hold(self, amount: float) -> None:
-        if amount > self._left:
+    def hold(self, size: float) -> None:
+        self._held += int(size)
+        self.pay(0, 0)
+
+    def pay(self, work: float, size: float) -> None:
+        """Allow a step that takes so much memory for a moment."""
+        if self._held > self._size or size > min(4 * self._size, limits.GRAPH_SIZE):
             raise GaveUp(f"the decision diagram has more than {self._size:,} edges and sums")
-        self._left -= int(amount)
-
-    def spend(self, amount: float) -> None:
-        self.hold(amount)
-        self._effort.charge(amount)
-        if amount / WORK_PER_SECOND > self._effort.left + _OVERRUN:
+        self._work += work
+        if self._work > limits.SERIES_WORK:
+            raise GaveUp(f"the decision diagram takes more than {limits.SERIES_WORK:,} additions")
+        self._effort.charge(work)
+        if work / WORK_PER_SECOND > self._effort.left + _OVERRUN:
             raise GaveUp("the next level of the decision diagram would pass the time limit")
-
-
-def _choices(system: System, level: int, least: Array, most: Array, budget: _Budget) -> tuple[Array, Array]:
-    """Return how many values each node may choose, and the values."""
-    allowed = None
-    if level in system.values:
-        useful = integer_sets.clipped(system.values[level], int(least.min()), int(most.max()))
-        budget.spend(useful.size)
-        allowed = integer_sets.to_array(useful)
-        least, most = np.searchsorted(allowed, least), np.searchsorted(allowed, most, side="right") - 1
-    counts = np.maximum(most - least + 1, 0)
-    budget.spend(counts.sum(dtype=object if counts.dtype == object else float))
-    if not counts.any():
-        raise NoPoint
-    counts = counts.astype(np.int64, copy=False)
-    values = runs(least, counts)
-    return counts, values if allowed is None else allowed[values]
-
-
-def _merge(sums: Array, sources: Array, values: Array, weights: Array, budget: _Budget) -> tuple[Array, Array]:
-    """Return the distinct rows of ``sums[sources] + values * weights``, and which of them each edge reaches.
-
-    The rows are compared as numbers in a mixed radix, which is linear in the value and spares building them all.
-    """
-    first, last = values.min(), values.max()
-    base = sums.min(axis=0)
-    radices = (sums.max(axis=0) - base + np.abs(weights) * (last - first) + 1).tolist()
-    span = math.prod(radices)
-    dtype = dtype_for(span) if sums.dtype != object else object
-    if dtype is object:
-        budget.spend(_SLOW_KEYS * (len(values) + sums.size))
-    places = np.array([math.prod(radices[:k]) for k in range(len(radices))], dtype=dtype)
-    slope = sum(w * p for w, p in zip(weights.tolist(), places.tolist(), strict=True)) if last > first else 0
-    keys = ((sums - base).astype(dtype, copy=False) @ places)[sources] + (values - first).astype(dtype) * slope
-    if dtype is not object and span <= 8 * len(keys):
-        keys -= keys.min()
-        seen = np.full(span, -1, dtype=np.int32)
-        seen[keys] = np.arange(len(keys), dtype=np.int32)
-        present = seen >= 0
-        edges, targets = seen[present], (np.cumsum(present, dtype=np.int32) - 1)[keys]
-    else:
-        budget.spend(len(keys))
-        _, edges, targets = np.unique(keys, return_index=True, return_inverse=True)
-    budget.spend(len(edges) * len(weights))
-    return sums[sources[edges]] + values[edges, None] * weights, targets
 
 
 def _without_dead_ends(layers: list[Layer], effort: Effort) -> list[Layer]:

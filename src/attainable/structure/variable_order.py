@@ -1,25 +1,151 @@
-"""An order of the variables that keeps their decision diagram narrow."""
+"""An order of the variables that keeps their decision diagram narrow.
 
-from dataclasses import replace
+Heuristics propose orders, and the estimate of the diagram's size picks one. The search ends before it costs more than a
+share of the diagram.
+"""
+
+import heapq
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from ..basics.integers import Array
-from .decision_diagram import diagram_work
+from ..basics.integers import Array, offsets
+from .decision_diagram import level_sizes
+from .effort import Effort
 from .system import System
+
+_SEARCH_WORK = 6_000_000
+_SEARCH_SHARE = 3
+_TRIAL_WORK = 8000  # the calls into numpy that estimate one order
+_STEP_WORK = 1000  # and those of one greedy step
+_PULLS = (1.0, 0.0, 0.3, 3.0)  # how strongly each greedy pass is drawn to finish the rows that are open
 
 
 def reordered(system: System, order: Array) -> System:
-    """Return the system whose variable k is the variable ``order[k]``. It must have no steps."""
-    position = np.argsort(order)
-    rows = replace(system.rows, columns=position[system.rows.columns])
-    values = {position.item(variable): allowed for variable, allowed in system.values.items()}
-    return System(system.lower[order], system.upper[order], rows, None, values)
+    """Return the system whose variable k is the variable ``order[k]``."""
+    return system.permuted(order)
 
 
-def good_order(system: System) -> Array:
-    """Return the given order or, if it promises less work, one that finishes short rows first."""
-    given = np.arange(len(system))
-    columns = system.rows.take(np.argsort(system.rows.sizes, kind="stable")).columns
-    variables, firsts = np.unique(np.concatenate([columns, given]), return_index=True)
-    return min(given, variables[np.argsort(firsts)], key=lambda order: diagram_work(reordered(system, order)))
+def good_order(system: System, effort: Effort | None = None) -> Array:
+    """Return the variables of a computable system without steps in a good order. It is the given one on a near tie."""
+    best = np.arange(len(system))
+    if not len(system.rows):
+        return best
+    least, spent = _size(system), 0.0
+    trial = _TRIAL_WORK + 20 * len(system.rows.columns)
+    if least < _SEARCH_SHARE * trial:
+        return best
+    search = _Search(system)
+    for order in search.by_rows():
+        if (size := _size(system.permuted(order))) < 0.9 * least:
+            best, least = order, size
+        if (spent := spent + trial) > least / _SEARCH_SHARE or (effort and effort.expired):
+            return best
+    first = None
+    for pull in _PULLS * 2:
+        spent += trial + len(system) * (_STEP_WORK + len(system.rows.columns) // 3)
+        if spent > min(least / _SEARCH_SHARE, _SEARCH_WORK) or (effort and effort.expired):
+            break
+        order = search.greedy(pull, first)
+        first = order.item(-1) if first is None or pull != _PULLS[-1] else None  # as far from a start as can be
+        for trying in order, order[::-1]:
+            if (size := _size(system.permuted(trying))) < 0.9 * least:
+                best, least = trying, size
+    return best
+
+
+def _size(system: System) -> float:
+    nodes, edges = level_sizes(system)
+    return float(5 * nodes.sum() + edges.sum())
+
+
+class _Search:
+    """The rows in floats, with each sum measured from its least."""
+
+    def __init__(self, system: System) -> None:
+        self._rows = rows = system.rows.take(system.rows.sizes > 0)
+        self._size, self._row = len(system), rows.spread(np.arange(len(rows)))
+        low, high = rows.term_ranges(system.lower, system.upper)
+        ends = high - low, rows.lower - rows.fold(low), rows.upper - rows.fold(low), system.sizes()[rows.columns]
+        self._spans, self._least, self._most, sizes = (np.minimum(end, 2**60).astype(float) for end in ends)
+        self._choices, self._whole = np.log2(sizes), rows.fold(self._spans)
+        self._peak = self._bits(slice(None), self._whole / 2, rows.fold(self._choices) / 2)
+        self._entries = np.argsort(rows.columns, kind="stable")
+        self._starts = offsets(np.bincount(rows.columns, minlength=len(system))).tolist()
+
+    def _bits(self, rows: Array | slice, reach: Array, choices: Array) -> Array:
+        """Return the logarithm of the sums that each row must tell apart, once its terms so far have this reach."""
+        least, most, rest = self._least[rows], self._most[rows], self._whole[rows] - reach
+        low, high = np.maximum(least - rest, 0), np.minimum(most, reach)
+        alike = np.maximum(np.minimum(high, most - rest) - np.maximum(low, least), 0)
+        return np.asarray(np.minimum(np.log2(np.maximum(high - low - alike, 0) + 1), choices))
+
+    def by_rows(self) -> Iterator[Array]:
+        """Yield orders that finish one row after another, each in a few passes over the entries."""
+        rows = self._rows
+        yield self._closing(np.arange(self._size))
+        for key in rows.sizes, -self._peak / rows.sizes, -self._peak:
+            yield self._closing(rows.take(np.argsort(key, kind="stable")).columns)
+        yield self._outward(self._outward(rows.columns.item(0)).item(-1))
+
+    def _neighbours(self) -> tuple[list[list[int]], list[list[int]]]:
+        """Return the rows of each variable, and the variables of each row."""
+        rows, columns, starts = (
+            self._row[self._entries].tolist(),
+            self._rows.columns.tolist(),
+            self._rows.starts.tolist(),
+        )
+        return [rows[a:b] for a, b in pairwise(self._starts)], [columns[a:b] for a, b in pairwise(starts)]
+
+    def _closing(self, variables: Array) -> Array:
+        """Keep this order, except that a variable which alone is missing from a row comes at once."""
+        (rows_of, members), missing = self._neighbours(), self._rows.sizes.tolist()
+        placed: dict[int, None] = {}
+        pending = [*reversed(range(self._size)), *variables[::-1].tolist()]
+        while pending:
+            if (variable := pending.pop()) not in placed:
+                placed[variable] = None
+                for row in rows_of[variable]:
+                    missing[row] -= 1
+                    if missing[row] == 1:
+                        pending += members[row]
+        return np.fromiter(placed, np.int64)
+
+    def _outward(self, first: int) -> Array:
+        """Search breadth first, as Cuthill and McKee do. A long row is followed only when no shorter one is left."""
+        (rows_of, members), seen = self._neighbours(), set()
+        placed: dict[int, None] = {}
+        waiting: list[tuple[int, int, int]] = []
+        for start in [first, *range(self._size)]:
+            variables = [start]
+            while variables:
+                for variable in variables:
+                    if variable not in placed:
+                        placed[variable] = None
+                        for row in rows_of[variable]:
+                            if row not in seen:
+                                seen.add(row)
+                                heapq.heappush(waiting, (len(members[row]).bit_length() // 2, len(seen), row))
+                variables = members[heapq.heappop(waiting)[2]] if waiting else []
+        return np.fromiter(placed, np.int64)
+
+    def greedy(self, pull: float, first: int | None) -> Array:
+        """Take in turn the variable that widens the level least, with a credit for advancing open rows."""
+        row, columns, sizes = self._row, self._rows.columns, self._rows.sizes
+        reach, choices, bits, missing = *np.zeros((3, len(sizes))), sizes.astype(float)
+        taken = np.zeros(self._size)
+        order: list[int] = []
+        for _ in range(self._size):
+            after = self._bits(row, reach[row] + self._spans, choices[row] + self._choices) * (missing > 1)[row]
+            credit = pull * (missing < sizes) * self._peak / np.maximum(missing, 1)
+            scores = np.bincount(columns, after - (bits + credit)[row], self._size) + taken
+            variable = int(scores.round(6).argmin()) if order or first is None else first
+            order.append(variable)
+            entries = self._entries[self._starts[variable] : self._starts[variable + 1]]
+            touched, taken[variable] = row[entries], np.inf
+            reach[touched] += self._spans[entries]
+            choices[touched] += self._choices[entries]
+            missing[touched] -= 1
+            bits[touched] = after[entries]
+        return np.array(order)

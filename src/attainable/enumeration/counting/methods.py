@@ -5,12 +5,13 @@ import math
 from ...basics import limits
 from ...basics.errors import NoPoint
 from ...basics.integers import exact_product
+from ...structure.decision_diagram import count_paths, diagram_work
 from ...structure.effort import Effort
 from ...structure.normal_form import reduce
+from ...structure.parts import is_plain
 from ...structure.planner import LINEAR, Method, MethodTable
 from ...structure.system import System
 from ..component import Component, components
-from ..ranking.diagram_paths import Paths
 from ..ranking.lattice_line import Line, is_line
 from .inclusion_exclusion import ONE_SUM
 
@@ -22,6 +23,14 @@ def _one_sum_work(case: Component) -> float | None:
 def _by_polynomials(case: Component, effort: Effort) -> int:
     assert case.plan
     return case.plan.count(effort)
+
+
+def _diagram_work(case: Component) -> float | None:
+    """For one row or plain nested sums the estimate is close, so a hopeless diagram need not be begun."""
+    if not len(case.system.rows):
+        return None
+    work = diagram_work(case.reordered, listed=False)
+    return None if work > 100 * limits.SERIES_WORK and is_plain(case.part) else work
 
 
 COUNT = MethodTable[Component, int](
@@ -42,8 +51,8 @@ COUNT = MethodTable[Component, int](
         Method("polynomials", lambda case: case.plan.work if case.plan else None, _by_polynomials),
         Method(
             "decision diagram",
-            lambda case: case.reordered_work if len(case.system.rows) else None,
-            lambda case, effort: Paths(case.reordered, effort, limits.GRAPH_SIZE).count,
+            _diagram_work,
+            lambda case, effort: count_paths(case.reordered, effort),
             open_ended=True,
         ),
     ],

@@ -1,12 +1,16 @@
 """The methods that list and rank points in lexicographic order."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from ...basics import limits
 from ...basics.errors import GaveUp
 from ...basics.integers import Array, pack
+from ...model.terms import Terms
 from ...structure.decision_diagram import diagram_work
 from ...structure.effort import Effort
 from ...structure.normal_form import reduce
@@ -30,24 +34,37 @@ class Lexicographic(Component):
     ask: Callable[[RankedSpace], Any]
     index: int | None
 
-    def __init__(self, system: System) -> None:
-        self.reduction = reduce(system)
-        super().__init__(self.reduction.system)
+    def __init__(self, system: System, terms: Terms) -> None:
+        self._shown, self._order = terms.size, _helpers_early(terms)
+        self._reduction = reduce(system if self._order is None else system.permuted(self._order))
+        super().__init__(self._reduction.system)
         self._paths: Paths | None = None
         self._too_wide = False
 
+    def _inward(self, point: Array) -> Array:
+        return self._reduction.reduce(point if self._order is None else point[self._order])
+
+    def _outward(self, points: Array) -> Array:
+        points = self._reduction.restore(points)
+        return points if self._order is None else points[..., np.argsort(self._order)]
+
+    def frame(self, compact: bool) -> Frame:
+        """Return the frame that gives the user's variables."""
+        frame = Frame.of(self._reduction, self._shown, compact)
+        return replace(frame, restore=lambda points: self._outward(points)[..., : self._shown])
+
     def rank(self, point: Array, effort: Effort) -> int:
-        self.ask, self.index = lambda space: space.rank(self.reduction.reduce(point)), None
+        self.ask, self.index = lambda space: space.rank(self._inward(point)), None
         return int(RANKS.answer(self, effort))
 
     def point(self, index: int, effort: Effort) -> Array | int:
         """Return the point of a rank, or the count if there are not so many."""
         self.ask, self.index = lambda space: space.count if (found := space.point(index)) is None else found, index
         found = RANKS.answer(self, effort)
-        return found if isinstance(found, int) else pack(self.reduction.restore(found))
+        return found if isinstance(found, int) else pack(self._outward(found))
 
     def blocks(self, frame: Frame, size: int, first: Array | None, effort: Effort) -> Iterator[Array]:
-        first = None if first is None else self.reduction.reduce(first)
+        first = None if first is None else self._inward(first)
         return timely(LISTING.answer(self, effort).blocks(frame, min(size, frame.most_rows), first), effort)
 
     @cached_property
@@ -67,6 +84,19 @@ class Lexicographic(Component):
             self._too_wide = type(error) is GaveUp
             raise
         return self._paths
+
+
+def _helpers_early(terms: Terms) -> Array | None:
+    """Put each helper right after the variables that determine it, which closes rows and keeps the order."""
+    system, rows = terms.system, terms.system.rows
+    if len(system) == terms.size:
+        return None
+    after = np.arange(len(system))
+    if system.flags is not None:
+        after[system.flags[:, 0]] = system.flags[:, 1]
+    sums = after[rows.columns] >= terms.size
+    after[rows.columns[sums]] = rows.spread(rows.fold(after[rows.columns] * ~sums, np.maximum))[sums]
+    return np.argsort(after, kind="stable")
 
 
 def _formula_work(case: Lexicographic) -> float | None:
