@@ -4,7 +4,7 @@ A *stated* number is an int if it is whole, and otherwise a Decimal, a Fraction,
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..basics.display import digits
-from ..basics.integers import Array, dtype_for, is_missing, magnitude, pack
+from ..basics.integers import Array, dtype_for, magnitude, pack
 
 _PLACES = 6  # a float of 15 digits is taken as written if it has no more places than this
 # Noise is small beside the number and beside its last place. A difference of large sums has more of the first kind.
 _NOISE = ((1e-11, 1e-3), (1e-8, 1e-6))
+_MISSING = frozenset([math.inf, -math.inf])
 _GRID_NOISE = Fraction(1, 10**6)
 
 
@@ -31,11 +32,21 @@ def short(value: float) -> float | None:
     if float(f"{value:.15g}") == value == round(value, _PLACES):
         return value
     first = -math.floor(math.log10(abs(value)))
+    numerator, denominator = abs(value).as_integer_ratio()
     for places in range(max(0, first - 1), first + 14):
-        error = abs((near := round(value, places)) - value)
-        if any(error <= min(share * abs(value), tail * 10.0**-places) for share, tail in _NOISE):
-            return near
+        rest = numerator * 10**places % denominator
+        error = min(rest, denominator - rest) / denominator  # in units of that place
+        size = numerator * 10**places / denominator if error <= _NOISE[0][1] else 0
+        if size and any(error <= min(share * size, tail) for share, tail in _NOISE):
+            return round(value, places)
     return None
+
+
+def without_noise(values: Array) -> Array:
+    """Do for an array what ``short`` does to sums of money, and leave the other floats as they are."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        cents, size = np.round(values, 2), np.abs(values)
+        return np.where((np.abs(cents - values) <= 1e-14 * size) & (size < 1e8), cents, values)
 
 
 def written(values: Array) -> Array:
@@ -53,9 +64,12 @@ def is_whole(values: Array) -> bool:
     """Tell whether an array of stated numbers holds only integers and missing bounds."""
     if values.dtype != object:
         return values.dtype.kind != "f"
-    values = distinct(values)
+    return all_whole(distinct(values).tolist())
+
+
+def all_whole(values: Sequence[Any]) -> bool:
     kinds = set(map(type, values))
-    return kinds <= {int} or (kinds <= {int, float} and all(type(v) is int or is_missing(v) for v in values))
+    return kinds <= {int} or (kinds <= {int, float} and {v for v in values if type(v) is float} <= _MISSING)
 
 
 def distinct(array: Array) -> Array:

@@ -15,6 +15,8 @@ from . import inputs
 from .group import Group
 from .labels import Labels
 
+_NO_ROWS = Rows.of([])
+
 
 def group_label(group: Group, index: int) -> str:
     return f"group {index}" if group.name is None else group.name
@@ -22,6 +24,8 @@ def group_label(group: Group, index: int) -> str:
 
 def group_rows(groups: Sequence[Group], labels: Labels) -> Rows:
     """Return a row for each group, in the numbers that the user stated."""
+    if not groups:
+        return _NO_ROWS
     for index, group in enumerate(groups):
         if not isinstance(group, Group):
             raise InputError(f"groups[{index}] must be a Group, not {inputs.shown(group)}")
@@ -81,7 +85,7 @@ def doubts(groups: Sequence[Group], labels: Labels) -> list[str | None]:
     """Return a warning for each group whose integers would pick other variables if they were read as labels."""
     return [
         labels.doubt(group.members, f"{group_label(group, index)}: ", group.weights)
-        for index, group in enumerate(groups if labels.ambiguous else ())
+        for index, group in enumerate(groups)
         if group._reading == "plain"
     ]
 

@@ -58,10 +58,7 @@ def integers(values: Any, what: Callable[[int], str], missing: float | None = No
     if not isinstance(values, np.ndarray):
         # numpy would round a list that mixes floats with large integers.
         if set(map(type, values)) <= {int}:
-            try:
-                return np.array(values, dtype=np.int64)
-            except OverflowError:
-                return np.array(values, dtype=object)
+            return _packed(values)
     elif values.dtype.kind in "ib" or (values.dtype.kind == "u" and int(values.max(initial=0)) < 2**63):
         return values.astype(np.int64)
     elif values.dtype.kind == "f":
@@ -73,6 +70,13 @@ def integers(values: Any, what: Callable[[int], str], missing: float | None = No
         return pack([integer(value, "", missing) for value in values])
     except InputError:
         return pack([integer(value, what(i), missing) for i, value in enumerate(values)])
+
+
+def _packed(values: Sequence[End]) -> Array:
+    try:
+        return np.array(values, dtype=np.int64)
+    except OverflowError:
+        return np.array(values, dtype=object)
 
 
 def exact(value: Any, what: str, missing: float | None = None) -> Any:
@@ -114,8 +118,8 @@ def exacts(values: Any, what: Callable[[int], str], missing: float | None = None
         values = np.ma.filled(values.astype(object), math.nan)
     if not isinstance(values, np.ndarray):
         kinds = set(map(type, values))
-        if kinds <= {int}:
-            return integers(values, what)
+        if kinds <= {int, type(None)} and (missing is not None or kinds <= {int}):
+            return _packed(values if kinds <= {int} else [missing if v is None else v for v in values])
         if kinds == {float}:
             values = np.array(values)
     elif values.dtype.kind in "iub":
@@ -128,10 +132,11 @@ def exacts(values: Any, what: Callable[[int], str], missing: float | None = None
             return exact(value, what(i), missing)
 
     if isinstance(values, np.ndarray) and values.dtype.kind == "f":
-        values = widened(values).astype(np.float64)
-        plainly = decimals.written(values) | (np.isfinite(values) & (values == np.floor(values)))
-        for i in np.flatnonzero(~plainly & (values != missing)).tolist():
-            values[i] = item(i, values.item(i))
+        values = widened(values).astype(np.float64, copy=False)
+        if not (np.isfinite(values) | (values == missing)).all() or (values != np.floor(values)).any():
+            values = decimals.without_noise(values)
+            for i in np.flatnonzero(~decimals.written(values) & (values != missing)).tolist():
+                values[i] = item(i, values.item(i))
         if (values == np.floor(values)).all():
             return integers(values, what, missing)
         if np.abs(values[np.isfinite(values)]).max() < 2**53:
@@ -149,11 +154,10 @@ def widened(values: Any) -> Any:
 
 
 def stated_array(values: Sequence[Any]) -> Array:
-    array = np.array(values, dtype=object)
-    if decimals.is_whole(array):
-        return pack(array)
+    if decimals.all_whole(values):
+        return _packed(values)
     fits = decimals.kind_of(values) is float and all(isinstance(v, float) or abs(v) < 2**53 for v in values)
-    return array.astype(np.float64) if fits else array
+    return np.array(values, dtype=np.float64 if fits else object)
 
 
 def stated_list(values: Array) -> list[Any]:
@@ -180,6 +184,8 @@ def is_index(value: Any) -> bool:
 
 
 def is_scalar(value: Any) -> bool:
+    if type(value) in (int, float, list, tuple):
+        return not isinstance(value, list | tuple)
     return isinstance(value, str | bytes) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
 
 

@@ -13,7 +13,7 @@ from ..basics.integers import Array, End, frozen, is_missing
 from ..structure.rows import Rows
 from ..structure.system import System
 from . import decimals, inputs
-from .arguments.columns import Columns
+from .arguments.per_variable import Columns
 from .arguments.tables import read_table
 from .domain import Domain
 from .group import Group
@@ -62,8 +62,9 @@ class Problem:
             else Labels.of(names if inputs.is_index(names) else inputs.sequence(names, "names"), "names")
         )
         self._read(labels, total, lower, upper, weights, step, values, groups)
-        keys = [] if values is None else [key for key, _ in values.items()]
-        warn_of([self._labels.doubt(keys, "values: ", range(len(keys))), *doubts(self.groups, self._labels)])
+        if self._labels.ambiguous:
+            keys = [] if values is None else [key for key, _ in values.items()]
+            warn_of([self._labels.doubt(keys, "values: ", range(len(keys))), *doubts(self.groups, self._labels)])
 
     def _read(
         self,
@@ -82,7 +83,7 @@ class Problem:
         state["lower"], state["upper"] = columns.box()
         least, most = (None if is_missing(end) else end for end in inputs.total_range(total, "the total"))
         state["total"] = least if least == most else (least, most)
-        state["_values"] = self._read_values({} if values is None else values)
+        state["_values"] = {} if values is None else self._read_values(values)
         state["groups"] = _groups(groups)
         state["_group_rows"] = group_rows(self.groups, self._labels)
         columns.check_steps(self.total, self._values, self.groups)

@@ -84,13 +84,21 @@ class Units:
             return ends
         missing = np.asarray(ends == infinity)
         finite = np.where(missing, 0, ends) if missing.any() else ends
+        between = None
+        if finite.dtype.kind == "f" and self.denominator < 2**53:  # floats settle those well between two steps
+            with np.errstate(over="ignore", invalid="ignore"):
+                ratio = finite * self.denominator / self.multipliers.astype(np.float64)
+                between = (np.abs(ratio - np.rint(ratio)) > 1e-3) & (np.abs(ratio) < 1e11)
+            rounded, finite = (np.floor if infinity > 0 else np.ceil)(ratio[between]), np.where(between, 0, finite)
         numerators, denominator = decimals.scaled(finite)
         top, bottom = decimals.product(numerators, self.denominator), decimals.product(self.multipliers, denominator)
         result = top // bottom if infinity > 0 else ceil_div(top, bottom)
         if denominator > 10**12:  # some float may be no short decimal
             for i in np.flatnonzero(top % bottom).tolist():
-                ratio = decimals.in_units(finite.item(i), self.unit(i))
-                result[i] = math.floor(ratio) if infinity > 0 else math.ceil(ratio)
+                steps = decimals.in_units(finite.item(i), self.unit(i))
+                result[i] = math.floor(steps) if infinity > 0 else math.ceil(steps)
+        if between is not None:
+            result[between] = rounded.astype(np.int64)
         return with_missing(result, missing, infinity)
 
 

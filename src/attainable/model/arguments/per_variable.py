@@ -24,7 +24,7 @@ class Columns:
     def __init__(self, labels: Labels | None, lower: Any, upper: Any, weights: Any, step: Any) -> None:
         given = {"lower": lower, "upper": upper, "weights": 1 if weights is None else weights, "step": step}
         self.labels, given = _in_order(labels, given)
-        step, self._stepless = given["step"], np.broadcast_to(given["step"] is None, len(self.labels))
+        step, self._stepless = given["step"], np.full(len(self.labels), given["step"] is None)
         if not inputs.is_scalar(step) and getattr(step, "dtype", np.dtype(object)).kind == "O":
             self._stepless = np.array([item is None for item in step], dtype=bool)
             step = [1 if item is None else item for item in step]
@@ -89,12 +89,15 @@ def _in_order(labels: Labels | None, given: dict[str, Any]) -> tuple[Labels, dic
     source = "names"
     columns = {}
     for key, value in given.items():
+        if inputs.is_scalar(value):
+            columns[key] = value
+            continue
         value = value if key == "weights" else inputs.without_nan(inputs.widened(value))
         if inputs.is_labelled(value):
             if labels is None:
                 labels, source = Labels.keyed(value, key), key
             value = labels.aligned(value, key, None if key == "step" else ..., positions=False)
-        columns[key] = value if inputs.is_scalar(value) else inputs.sequence(value, key)
+        columns[key] = inputs.sequence(value, key)
     lengths = {} if labels is None else {source: len(labels)}
     lengths |= {key: len(value) for key, value in columns.items() if not inputs.is_scalar(value)}
     if not lengths:
