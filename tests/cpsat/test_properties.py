@@ -42,7 +42,7 @@ def test_tighten_keeps_every_solution_and_leaves_the_model_alone(case):
     assert solutions(clone, len(case.variables)) == case.points()
 
 
-@given(st.one_of(st.tuples(models(), st.just(60)), st.tuples(models(LINEAR), st.none())))
+@given(st.one_of(st.tuples(models(enforced=0.3), st.just(60)), st.tuples(models(LINEAR), st.none())))
 def test_tighten_is_exact_on_small_linear_models_and_with_search(pair):
     case, seconds = pair
     if not (points := case.points(assumed=False)):
@@ -54,7 +54,7 @@ def test_tighten_is_exact_on_small_linear_models_and_with_search(pair):
     assert [(ends[0], ends[-1]) for ends in (domain(clone, x) for x in case.variables)] == ranges(points)
 
 
-@given(st.one_of(models(), models(LINEAR)), st.data())
+@given(st.one_of(models(enforced=0.3), models(LINEAR)), st.data())
 def test_bounds_are_the_ranges_of_the_solutions(case, data):
     x, text = case.variables, str(case.model.proto)
     queries = [lambda v, i=i: v[i] for i in range(len(x))]

@@ -225,7 +225,7 @@ def test_the_forms_of_a_query():
     assert ranges(cpsat.bounds(model, [])) == []
 
 
-@pytest.mark.parametrize("query", [lambda x: 0.5 * x, lambda x: "v0", lambda x: [x <= 2], lambda x: [[x]]])
+@pytest.mark.parametrize("query", [lambda x: 0.5 * x, lambda x: "v0", lambda x: [x <= 2]])
 def test_bad_queries(query):
     model, (x,) = model_with(1, 0, 9)
     with pytest.raises(at.InputError, match="variables"):

@@ -101,10 +101,11 @@ class _Reader:
         if (kind := message.WhichOneof("constraint")) is None:
             return None
         body = getattr(message, kind)
+        fields: dict[str, Any]
         if kind == "linear":
             fields = {"sum": self._sum(body.vars[:], body.coeffs[:]), "domain": read_sums(body.domain[:])}
         else:
-            fields = {name: self._field(getattr(body, name), form) for name, form in _forms(type(body))}
+            fields = {name: self._field(getattr(body, name), form) for name, form in _forms(body.DESCRIPTOR)}
         if kind == "element":
             index, target = fields.pop("linear_index"), fields.pop("linear_target")
             if body.vars:
@@ -135,10 +136,10 @@ class _Reader:
 
 
 @functools.cache
-def _forms(body: Any) -> list[tuple[str, str]]:
+def _forms(descriptor: Any) -> list[tuple[str, str]]:
     """Return how to read each field. Other messages than expressions are only hints to the solver."""
     forms = []
-    for field in body.DESCRIPTOR.fields:
+    for field in descriptor.fields:
         if field.message_type is None:
             form = "literals" if field.name in _LITERALS else "variables" if field.name in _VARIABLES else "plain"
             forms.append((field.name, form))

@@ -11,6 +11,7 @@ from ..basics.integers import Array
 from .building import weighted_sum
 from .model_data import ModelData
 from .model_files import is_message
+from .ortools_types import CpModel, IntVar
 
 
 def narrowed_intervals(data: ModelData, variable: int, lower: int, upper: int) -> list[tuple[int, int]]:
@@ -19,7 +20,7 @@ def narrowed_intervals(data: ModelData, variable: int, lower: int, upper: int) -
     return [(max(first, lower), min(last, upper)) for first, last in intervals if first <= upper and lower <= last]
 
 
-def narrowed_clone(model: Any, data: ModelData, lower: Array, upper: Array) -> Any:
+def narrowed_clone(model: CpModel, data: ModelData, lower: Array, upper: Array) -> CpModel:
     """Return a clone with these bounds, each a value of its variable. A hint that they cut off moves to the bound."""
     clone = model.clone()
     variables = clone.proto.variables
@@ -36,7 +37,7 @@ def narrowed_clone(model: Any, data: ModelData, lower: Array, upper: Array) -> A
     return clone
 
 
-def _move_hints(model: Any, hints: Sequence[tuple[int, int]], lower: Array, upper: Array, changed: Array) -> None:
+def _move_hints(model: CpModel, hints: Sequence[tuple[int, int]], lower: Array, upper: Array, changed: Array) -> None:
     for position, (reference, value) in enumerate(hints):
         variable, sign = (reference, 1) if reference >= 0 else (~reference, -1)
         if variable < len(changed) and changed[variable]:
@@ -62,7 +63,7 @@ def _clear(message: Any, field: str) -> None:
         getattr(message, field).clear()
 
 
-def feasibility_clone(model: Any, data: ModelData, lower: Array, upper: Array) -> Any:
+def feasibility_clone(model: CpModel, data: ModelData, lower: Array, upper: Array) -> CpModel:
     """Return a clone with these bounds that has only variables and constraints."""
     clone = narrowed_clone(model, data, lower, upper)
     for field in (
@@ -77,7 +78,7 @@ def feasibility_clone(model: Any, data: ModelData, lower: Array, upper: Array) -
     return clone
 
 
-def drop_constraints(clone: Any, data: ModelData, constraints: Iterable[int]) -> None:
+def drop_constraints(clone: CpModel, data: ModelData, constraints: Iterable[int]) -> None:
     """Switch constraints off in place. An interval, which others refer to, is made absent."""
     absent = clone.new_constant(0).index
     for index in constraints:
@@ -87,7 +88,7 @@ def drop_constraints(clone: Any, data: ModelData, constraints: Iterable[int]) ->
             _replace(constraint.bool_and.literals, [])  # which replaces whatever the constraint was
 
 
-def add_sum(clone: Any, terms: Mapping[int, int], lower: int, upper: int) -> Any:
+def add_sum(clone: CpModel, terms: Mapping[int, int], lower: int, upper: int) -> IntVar:
     """Add a variable that equals a weighted sum of others, and return it."""
     if max(-lower, upper) > limits.SOLVER_MAGNITUDE:
         raise GaveUp("CP-SAT takes no number past 2**62; use smaller weights in the expression")
@@ -96,5 +97,5 @@ def add_sum(clone: Any, terms: Mapping[int, int], lower: int, upper: int) -> Any
     return total
 
 
-def variables_at(model: Any, indices: Iterable[int]) -> list[Any]:
+def variables_at(model: CpModel, indices: Iterable[int]) -> list[IntVar]:
     return [model.get_int_var_from_proto_index(index) for index in indices]

@@ -1,7 +1,6 @@
 """Tables of costs as expressions of a CP-SAT model."""
 
 import itertools
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,20 +10,21 @@ from ..basics.errors import NoPoint
 from ..basics.integer_sets import Domain
 from .building import weighted_sum
 from .editing import variables_at
+from .ortools_types import CpModel, LinearExpr
 from .solving import Verdict, solve
 
 
-def restrict(model: Any, variable: Any, values: Sequence[int]) -> None:
+def restrict(model: CpModel, variable: LinearExpr, values: Sequence[int]) -> None:
     model.add_linear_expression_in_domain(variable, cp_model.Domain.from_values(values))
 
 
-def replace_hints(model: Any, indices: Sequence[int], values: Sequence[int]) -> None:
+def replace_hints(model: CpModel, indices: Sequence[int], values: Sequence[int]) -> None:
     model.clear_hints()
     for variable, value in zip(variables_at(model, indices), values, strict=True):
         model.add_hint(variable, value)
 
 
-def presolved_domains(model: Any, indices: Sequence[int], seconds: float) -> list[Domain] | None:
+def presolved_domains(model: CpModel, indices: Sequence[int], seconds: float) -> list[Domain] | None:
     """Return what presolve leaves of some domains in a model with no objective; None if it does not finish."""
     outcome = solve(
         model,
@@ -43,13 +43,7 @@ def presolved_domains(model: Any, indices: Sequence[int], seconds: float) -> lis
     return [Domain(range(first, last + 1) for first, last in zip(flat[::2], flat[1::2], strict=True)) for flat in flats]
 
 
-def proved_bound(solver: Any) -> int:
-    """Return a lower bound on an integer objective. CP-SAT reports it as a float, which may have been rounded up."""
-    reported = solver.best_objective_bound
-    return math.floor(reported) - int(abs(reported)) // 2**52
-
-
-def add_table(model: Any, variable: Any, values: list[int], costs: list[Any], linked: bool) -> Any:
+def add_table(model: CpModel, variable: LinearExpr, values: list[int], costs: list[Any], linked: bool) -> Any:
     """Hold a variable to some increasing values, and return an expression that equals the cost of its value.
 
     ``linked`` lets CP-SAT reuse the Boolean of each value for other constraints on that value.
@@ -73,7 +67,7 @@ def add_table(model: Any, variable: Any, values: list[int], costs: list[Any], li
     return weighted_sum(chosen, costs)
 
 
-def add_epigraph(model: Any, variable: Any, values: list[int], costs: list[int], linked: bool) -> Any:
+def add_epigraph(model: CpModel, variable: LinearExpr, values: list[int], costs: list[int], linked: bool) -> Any:
     """Like ``add_table``, for a cost that is minimised: a convex one only needs to be held from below."""
     slopes = [after - before for before, after in itertools.pairwise(costs)]
     convex = len(values) == values[-1] - values[0] + 1 and slopes == sorted(slopes)
@@ -86,6 +80,6 @@ def add_epigraph(model: Any, variable: Any, values: list[int], costs: list[int],
     return cost
 
 
-def total(terms: Sequence[Any]) -> Any:
+def total(terms: Sequence[Any]) -> LinearExpr:
     """Return the sum of expressions and numbers as an expression, even when no term has a variable."""
     return cp_model.LinearExpr.sum([cp_model.LinearExpr.constant(0), *terms])

@@ -22,24 +22,23 @@ _TOO_LARGE = re.compile("overflow|int64|too large", re.IGNORECASE)
 _LONG_TEXT = 100_000  # the wrapper parses far faster, but prints its complaints instead of raising them
 
 
-def check_model(model: Any) -> None:
+def check_model(model: object) -> None:
     if not isinstance(model, cp_model.CpModel):
         raise InputError(f"expected a CpModel, not {type(model).__name__}")
 
 
-def why_invalid(model: Any) -> str:
+def why_invalid(model: CpModel) -> str:
     """Return the start of CP-SAT's reason for refusing the model, or nothing if it accepts it."""
     return " ".join(model.validate().split())[:_REASON_LENGTH]
 
 
-def check_solvable(model: CpModel) -> None:
-    if reason := why_invalid(model):
-        raise refusal(reason)
+def is_about_size(reason: str) -> bool:
+    return bool(_TOO_LARGE.search(reason))
 
 
 def refusal(of_model: str, of_parameters: str = "") -> GaveUp | InputError:
     """Return ``GaveUp`` if CP-SAT's reason is that numbers are too large, and ``InputError`` for any other."""
-    if _TOO_LARGE.search(of_model or of_parameters):
+    if is_about_size(of_model or of_parameters):
         return GaveUp(f"CP-SAT refuses the model ({of_model or of_parameters}); use larger units or narrower bounds")
     if of_model:
         return InputError(f"CP-SAT refuses the model: {of_model}")
@@ -50,12 +49,12 @@ def is_message(proto: Any) -> bool:
     return isinstance(proto, Message)
 
 
-def to_message(model: Any) -> Any:
+def to_message(model: CpModel) -> Any:
     """Return a copy of the model as a protobuf message."""
     return cp_model_pb2.CpModelProto.FromString(_binary(model))
 
 
-def _binary(model: Any) -> bytes:
+def _binary(model: CpModel) -> bytes:
     check_model(model)
     if is_message(model.proto):
         return bytes(model.proto.SerializeToString())
@@ -70,12 +69,12 @@ def _binary(model: Any) -> bytes:
     return bytes(text_format.Parse(str(model.proto), cp_model_pb2.CpModelProto()).SerializeToString())
 
 
-def serialize_model(model: Any, text: bool) -> bytes:
+def serialize_model(model: CpModel, text: bool) -> bytes:
     """Return the contents of a text or a binary model file."""
     return str(to_message(model)).encode() if text else _binary(model)
 
 
-def parse_model(data: bytes, text: bool) -> Any:
+def parse_model(data: bytes, text: bool) -> CpModel:
     """Return the ``CpModel`` in the contents of a text or a binary model file."""
     message = _parse_text(data) if text else _parse_binary(data)
     if not message.variables:

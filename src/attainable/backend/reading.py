@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from .constraint_reading import Constraints, Malformed, malformed, read_interval
 from .model_data import Definition, Expression, ModelData
 from .model_files import to_message
 from .ortools_types import CpModel
+from .releases import check_release
 
 _TRUE_LITERALS = {"bool_or": (1, math.inf), "at_most_one": (-math.inf, 1), "exactly_one": (1, 1), "bool_and": None}
 _FUNCTIONS = ("int_prod", "lin_max", "int_div", "int_mod", "element")
@@ -34,9 +35,17 @@ class _Names(Sequence[str]):
     def __getitem__(self, index: Any) -> Any:
         return self._messages[index].name
 
+    def __iter__(self) -> Iterator[str]:
+        return (message.name for message in self._messages)
+
 
 def read_model(model: CpModel) -> ModelData:
     """Return the model as plain data. Numbers too large for CP-SAT are accepted; a malformed model is not."""
+    check_release(_read)
+    return _read(model)
+
+
+def _read(model: CpModel) -> ModelData:
     message = to_message(model)
     size = len(message.variables)
     lower, upper, gaps = _domains(message.variables)
@@ -183,12 +192,12 @@ def _merge_repeats(rows: Rows, keys: Array) -> Rows:
     return replace(rows, weights=weights)
 
 
-def is_expression(value: Any) -> bool:
+def is_expression(value: object) -> bool:
     return isinstance(value, cp_model.LinearExpr | numbers.Integral)
 
 
-def read_expression(value: Any, data: ModelData, what: str) -> Expression:
-    """Return a variable, a negated literal, an integer or a linear expression of the model as plain data."""
+def read_expression(value: Any, names: Sequence[str], what: str) -> Expression:
+    """Return a variable, a negated literal, an integer or a linear expression over variables with these names."""
     if isinstance(value, numbers.Integral):
         return Expression({}, int(value))
     if not is_expression(value) or not value.is_integer():
@@ -197,7 +206,7 @@ def read_expression(value: Any, data: ModelData, what: str) -> Expression:
     variables = flat.vars
     for variable in variables:
         # A clone shares its variables with the original, so only the index and the name can tell a stranger.
-        known = data.names[variable.index] if variable.index < len(data) else None
+        known = names[variable.index] if variable.index < len(names) else None
         if known is None or (known and variable.name and known != variable.name):
             raise InputError(f"{what} has the variable {variable.name or variable.index!r}, which is not in this model")
-    return Expression(read_terms([variable.index for variable in variables], flat.coeffs, len(data)), flat.offset)
+    return Expression(read_terms([variable.index for variable in variables], flat.coeffs, len(names)), flat.offset)

@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 from ..basics.errors import NoPoint, OutOfTime, OverBudget
 from ..basics.integers import Array
 from ..structure.effort import WORK_PER_SECOND, Effort
-from .building import add_system, minimize_within, new_model, new_variable, weighted_sum  # noqa: F401
+from .guards import guarded
 from .model_files import is_message, refusal, why_invalid
 from .options import Options
 from .ortools_types import CpModel, CpSolver
@@ -125,8 +125,10 @@ class Running:
     ) -> None:
         self._effort = effort if isinstance(effort, Effort) else Effort(effort)
         self._size = len(model.proto.variables)
-        self._model = model
         self._solver = _solver(self._effort, options if isinstance(options, Options) else Options(options), settings)
+        self._model, guards = guarded(model, self._solver.parameters.cp_model_presolve)
+        for name, value in guards.items():
+            setattr(self._solver.parameters, name, value)
         self._listener = on_point and _Listener(self._caught(on_point), self._size)
         if on_bound:
             self._solver.best_bound_callback = self._caught(lambda b: math.isfinite(b) and on_bound(_whole_bound(b)))

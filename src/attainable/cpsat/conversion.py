@@ -2,11 +2,11 @@
 
 import itertools
 from collections.abc import Iterable
-from typing import Any
 
 from ..backend.building import add_system, new_model
-from ..backend.model_files import check_model, check_solvable
-from ..backend.reading import read_model
+from ..backend.guards import check_solvable
+from ..backend.model_files import check_model
+from ..backend.ortools_types import CpModel, IntVar
 from ..basics.errors import InputError
 from ..basics.integers import magnitude
 from ..model.group import Group
@@ -16,11 +16,12 @@ from ..tightening.conflicts.explanation import explaining
 from ..tightening.enclosure import finite_system
 from ..tightening.methods import attainable_box
 from .linear_part import relaxation_row_names, row_values, variable_values
+from .validity import read_valid
 
 _SAFE_MAGNITUDE = 2**16  # below this no sum that fits in memory is too large for CP-SAT
 
 
-def add_problem(model: Any, problem: Problem) -> list[Any]:
+def add_problem(model: CpModel, problem: Problem) -> list[IntVar]:
     """Add the problem's variables, with tightened bounds, and its constraints to a ``CpModel``; return the variables.
 
     It does not search, so bounds that are hard to prove stay valid but wider than those of ``attainable.bounds``.
@@ -46,7 +47,7 @@ def add_problem(model: Any, problem: Problem) -> list[Any]:
     return add_system(model, system, names, row_names(problem))[: len(problem)]
 
 
-def to_problem(model: Any) -> Problem:
+def to_problem(model: CpModel) -> Problem:
     """Return the problem whose points are the solutions of a linear ``CpModel``, with the variables in index order.
 
     Assumptions hold and the objective is ignored. An enforced or non-linear constraint is an ``InputError``.
@@ -58,7 +59,7 @@ def to_problem(model: Any) -> Problem:
     >>> count(cpsat.to_problem(model))
     3
     """
-    data = read_model(model).assumed()
+    data = read_valid(model).assumed()
     for index, kind in itertools.islice(data.others.items(), 1):
         name = data.constraint_names[index]
         raise InputError(

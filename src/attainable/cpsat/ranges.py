@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..backend import editing
+from ..backend.guards import check_solvable
 from ..backend.model_data import Expression, ModelData
-from ..backend.model_files import check_solvable
 from ..backend.ortools_types import CpModel, Variables
 from ..backend.reading import read_model
 from ..basics.errors import GaveUp

@@ -3,29 +3,54 @@
 import itertools
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..backend.model_data import Expression, ModelData
-from ..backend.ortools_types import Variables
+from ..backend.ortools_types import LinearExpr, Variables
 from ..backend.reading import is_expression, read_expression
 from ..basics.errors import InputError
 from ..model import inputs
+from ..model.labels import Labels
 
 _DEEPEST = 32
 
 _Path = tuple[Hashable, ...]
 
 
-@dataclass(frozen=True)
-class Selection:
-    """Expressions in reading order, with a name for each. ``labels`` are the user's keys, where there are any."""
+class _VariableLabels(Labels):
+    """Labels that also know each entry by its variable or expression."""
 
     expressions: Sequence[Expression]
-    names: Sequence[str]
-    labels: Sequence[Hashable] | None = None
+    model_names: Sequence[str]
+
+    @cached_property
+    def _by_expression(self) -> dict[Hashable, int]:
+        return {_key(expression): position for position, expression in enumerate(self.expressions)}
+
+    def find(self, label: Any) -> int | None:
+        if isinstance(label, LinearExpr):
+            return self._by_expression.get(_key(read_expression(label, self.model_names, "the label")))
+        return super().find(label)
+
+
+def _key(expression: Expression) -> Hashable:
+    return frozenset(expression.terms.items()), expression.offset
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Expressions in reading order. ``labels`` names them in a result, which then takes keys and variables alike."""
+
+    expressions: Sequence[Expression]
+    labels: Labels
 
     def __len__(self) -> int:
         return len(self.expressions)
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.labels.names
 
 
 def select(variables: Variables | None, data: ModelData) -> Selection:
@@ -33,14 +58,32 @@ def select(variables: Variables | None, data: ModelData) -> Selection:
 
     Where there are keys, an item's label is its key, or the tuple of the keys and positions that lead to it.
     """
+    keys: list[Hashable] | None = None
     if variables is None:
-        return Selection([Expression({i: 1}) for i in range(len(data))], [data.name(i) for i in range(len(data))])
-    items = list(_items(variables, (), False))
-    expressions = [read_expression(value, data, _where(path)) for path, value, _ in items]
-    if not any(keyed for _, _, keyed in items):
-        return Selection(expressions, [_written(expression, data) for expression in expressions])
-    labels = [path[0] if len(path) == 1 else path for path, _, _ in items]
-    return Selection(expressions, list(map(str, labels)), labels)
+        expressions = [Expression({i: 1}) for i in range(len(data))]
+        names = tuple(map(data.name, range(len(data))))
+    else:
+        items = list(_items(variables, (), False))
+        expressions = [read_expression(value, data.names, _where(path)) for path, value, _ in items]
+        if any(keyed for _, _, keyed in items):
+            keys = [path[0] if len(path) == 1 else path for path, _, _ in items]
+        names = tuple(map(str, keys) if keys else (_written(expression, data) for expression in expressions))
+    labels = _VariableLabels(len(names), names, tuple(keys) if keys and keys != list(names) else None)
+    labels.expressions, labels.model_names = expressions, list(data.names)
+    _copy_axes(variables, labels)
+    return Selection(expressions, labels)
+
+
+def _copy_axes(variables: Any, labels: Labels) -> None:
+    """Let a result come back on the index of a Series, or in the shape of a frame."""
+    axes = getattr(variables, "axes", ())
+    if not axes or variables.size != len(labels) or any(len(set(map(str, axis))) < len(axis) for axis in axes):
+        return
+    if len(axes) == 2:
+        rows, columns = (Labels.of(axis, "variables") for axis in axes)
+        labels.axes, labels.levels = (rows, columns), Labels.grid(rows, columns, labels.names).levels
+    else:
+        labels.levels = tuple(axes[0].names)
 
 
 def _where(path: _Path) -> str:
