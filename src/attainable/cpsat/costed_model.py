@@ -82,13 +82,13 @@ class CostedModel:
         if presolved := encoding.presolved_domains(self.model, self.indices, min(_PRESOLVE_SECONDS, effort.left / 8)):
             domains = list(map(integer_sets.intersection, domains, presolved))
         with contextlib.suppress(NoCost, TooManyValues):
-            return table_of(objective, domains, names, sign)
+            return table_of(objective, domains, names, sign, effort)
         wanted, places = np.unique(self.indices, return_inverse=True)
         box = attained(self.model, self.data, wanted, [], effort)
         domains = list(map(integer_sets.clipped, domains, box.lower[places].tolist(), box.upper[places].tolist()))
         while True:
             try:
-                return table_of(objective, domains, names, sign)
+                return table_of(objective, domains, names, sign, effort)
             except NoCost as error:
                 if self._may_take(self.indices[error.variable], error.value, effort):
                     raise

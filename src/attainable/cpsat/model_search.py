@@ -18,6 +18,7 @@ from ..model.group import Group
 from ..model.problem import Problem
 from ..model.results import Status
 from ..optimization.candidate import GRACE_SECONDS
+from ..optimization.costed_part import allowed_loss
 from ..optimization.costs.arithmetic import exact_if_whole, products, signed, total
 from ..optimization.costs.cost_table import CostTable
 from ..optimization.costs.costed_system import CostedSystem, held_at_zero
@@ -31,8 +32,9 @@ from ..optimization.pruning.core_search import CoreSearch
 from ..optimization.pruning.incumbent import Incumbent
 from ..optimization.pruning.lagrangian import bounded
 from ..optimization.pruning.linear_cpsat import CP_SAT, LinearSearch
-from ..optimization.pruning.methods import PRUNING, head_start
-from ..optimization.questions import maximize, minimize
+from ..optimization.pruning.methods import PRUNING
+from ..optimization.pruning.searches.methods import head_start
+from ..optimization.questions import optimum
 from ..structure import progress
 from ..structure.effort import Effort
 from ..structure.system import System
@@ -73,7 +75,7 @@ class ModelSearch:
         return not self.costed.data.others and len(self._system) == len(self.costed.indices)
 
     def _allowed_loss(self, cost: Any) -> Any:
-        return self.gap and self.gap / (1 + self.gap) * abs(cost)
+        return allowed_loss(cost, self.gap)
 
     def run(self, objective: Any, costs: Costs) -> Best:
         if not self.costed.indices:
@@ -132,7 +134,7 @@ class ModelSearch:
         root = bounded(choices, self.effort)
         incumbent.raise_bound(root.bound)
         host = Host(costed.model, costed.indices, reasons_by_value(costed.data))
-        CoreSearch(root, incumbent, host, self.options, self.effort).beside(relax, head_start(choices))
+        CoreSearch(lambda: root, incumbent, host, self.options, self.effort).beside(relax, head_start(choices))
 
     def _as_problem(self, objective: Any, costs: Costs) -> Best:
         system, rows = self._system, self._system.rows
@@ -140,11 +142,13 @@ class ModelSearch:
             Group(rows.columns[rows.entries(row)], lower, upper, weights=rows.weights[rows.entries(row)])
             for row, (lower, upper) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True))
         ]
-        problem = Problem(None, system.lower, system.upper, names=costs.names, values=system.values, groups=groups)
+        # Variables of a model may share a name. Tables by name were refused then, so positions serve.
+        keys = list(getattr(costs.names, "keys", costs.names))
+        names = keys if len(set(keys)) == len(keys) and keys != list(range(len(keys))) else None
+        values = {names[i] if names else i: own for i, own in system.values.items()}
+        problem = Problem(None, system.lower, system.upper, names=names, values=values, groups=groups)
         try:
-            found = (minimize if self.sign > 0 else maximize)(
-                problem, objective, time_limit=self.effort.left, workers=self.options.workers
-            )
+            found = optimum(problem, objective, self.sign, self._at_least_grace(), self.options, self.gap)
         except InfeasibleError:
             raise NoPoint from None  # to be explained by the names of the model
         point, optimal = pack(found.x), found.status is Status.OPTIMAL

@@ -3,7 +3,6 @@
 from ..backend import encoding, solving
 from ..backend.options import Options, read_options
 from ..backend.ortools_types import CpModel, LinearExpr, Parameters, Variables
-from ..backend.reading import read_model
 from ..basics import limits
 from ..basics.errors import InputError, LimitError, NoPoint, forbidden
 from ..basics.integers import Array, magnitude, plain
@@ -13,6 +12,7 @@ from ..optimization.candidate import GRACE_SECONDS
 from ..optimization.costs.arithmetic import is_float, total
 from ..optimization.costs.evaluation import Costs, table_of
 from ..optimization.objectives import Bottleneck, Linear, Separable
+from ..optimization.optimizer import distance
 from ..optimization.pruning.core_model import check_encodable
 from ..structure import progress
 from ..structure.effort import Effort
@@ -20,6 +20,7 @@ from .costed_model import CostedModel, narrowed_relaxation, reasons_by_value, va
 from .infeasibility import explaining_model
 from .model_search import ModelSearch
 from .selection import select
+from .validity import read_valid
 
 
 def add_objective(model: CpModel, variables: Variables, objective: Linear | Separable) -> LinearExpr:
@@ -38,9 +39,9 @@ def add_objective(model: CpModel, variables: Variables, objective: Linear | Sepa
     """
     if not isinstance(objective, Linear | Separable):
         raise InputError(f"the objective must be a Linear or a Separable, not {inputs.shown(objective)}")
-    data = read_model(model)
+    data = read_valid(model)
     chosen = select(variables, data)
-    expressions, names = chosen.expressions, chosen.names
+    expressions, names = chosen.expressions, chosen.labels
     terms = [written(model, expression) for expression in expressions]
     if (coefficients := Costs(objective, names).coefficients) is not None:
         _check_room(coefficients)
@@ -74,6 +75,7 @@ def minimize(
     variables: Variables,
     objective: Linear | Separable | Bottleneck,
     *,
+    gap: float = 0,
     time_limit: float | None = None,
     workers: int | None = None,
     parameters: Parameters | None = None,
@@ -92,7 +94,7 @@ def minimize(
     >>> best.x, best.value, best.solver.value(x[0])
     ((5, 4, 3), 534, 5)
     """
-    return _optimum(model, variables, objective, 1, *read_options(time_limit, workers, parameters))
+    return _optimum(model, variables, objective, 1, gap, *read_options(time_limit, workers, parameters))
 
 
 @progress.shown
@@ -101,6 +103,7 @@ def maximize(
     variables: Variables,
     objective: Linear | Separable | Bottleneck,
     *,
+    gap: float = 0,
     time_limit: float | None = None,
     workers: int | None = None,
     parameters: Parameters | None = None,
@@ -115,7 +118,7 @@ def maximize(
     >>> cpsat.maximize(model, [x, y], Separable(lambda i, x: -((x - 3 - i) ** 2))).x
     (3, 4)
     """
-    return _optimum(model, variables, objective, -1, *read_options(time_limit, workers, parameters))
+    return _optimum(model, variables, objective, -1, gap, *read_options(time_limit, workers, parameters))
 
 
 def _optimum(
@@ -123,6 +126,7 @@ def _optimum(
     variables: Variables,
     objective: Linear | Separable | Bottleneck,
     sign: int,
+    gap: float,
     effort: Effort,
     options: Options,
 ) -> Solution:
@@ -131,16 +135,16 @@ def _optimum(
             f"the objective must be a Linear, a Separable or a Bottleneck, not {inputs.shown(objective)}; "
             "attainable.minimize takes any function, and cpsat.to_problem converts a linear model for it"
         )
-    data = read_model(model).assumed()
+    gap, data = float(distance(gap, "gap")), read_valid(model).assumed()
     chosen = select(variables, data)
     expressions = chosen.expressions
     if isinstance(objective, Bottleneck) and not expressions:
         raise InputError("a Bottleneck needs at least one variable")
-    costs = Costs(objective, chosen.names)
+    costs = Costs(objective, chosen.labels)
     with explaining_model(model, data, effort):
         costed = CostedModel.of(model, data, expressions, effort)
         try:
-            found = ModelSearch(costed, effort, options, sign=sign).run(objective, costs)
+            found = ModelSearch(costed, effort, options, gap, sign).run(objective, costs)
         except NoPoint:
             verdict = solving.solve(costed.model, max(effort.left, GRACE_SECONDS), options).verdict
             if verdict is solving.Verdict.INFEASIBLE:

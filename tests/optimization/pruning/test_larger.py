@@ -10,6 +10,7 @@ import attainable as at
 from attainable import cpsat
 from attainable.basics import limits
 from attainable.optimization.pruning import methods, segment_lp
+from attainable.optimization.pruning.searches import methods as searches
 from attainable.structure.planner import steering
 
 SEEDS = range(int(os.environ.get("EXAMPLES", "60")) // 6)
@@ -109,7 +110,7 @@ def test_a_time_limit_on_a_hard_table_gives_a_point_and_a_bound():
 
 
 def test_too_many_values_for_cp_sat_are_refused(monkeypatch):
-    monkeypatch.setattr(methods, "_MOST_ROWS", 0)
+    monkeypatch.setattr(searches, "MOST_ROWS", 0)
     monkeypatch.setattr(limits, "ENCODED_VALUES", 0)
     problem, costs, _ = allocation(0, sides=3)
     others = ["decision diagram", "Lagrangian windows"]

@@ -14,16 +14,18 @@ from attainable.model.problem import system_of
 from attainable.optimization.costs.cost_table import CostTable
 from attainable.optimization.methods import OPTIMUM
 from attainable.optimization.near_optimal.methods import NEAR_OPTIMAL
-from attainable.optimization.pruning import branch_and_bound, methods
+from attainable.optimization.pruning import methods
 from attainable.optimization.pruning.choices import choices_of
 from attainable.optimization.pruning.lagrangian import bounded
+from attainable.optimization.pruning.searches import branch_and_bound
+from attainable.optimization.pruning.searches import methods as searches
 from attainable.structure.effort import Effort
 from attainable.structure.planner import steering
 
-ALONE = {(methods, "_HEAD_START"): math.inf}
+ALONE = {(searches, "HEAD_START"): math.inf, (searches, "_SHORT_TABLE"): 0}
 SEARCHES = {
-    "side by side": {(methods, "_HEAD_START"): 0, (methods, "_ENCODING_WORK"): 0},
-    "CP-SAT": {(methods, "_suits_branching"): lambda choices: False},
+    "side by side": {(searches, "HEAD_START"): 0, (searches, "_ENCODING_WORK"): 0},
+    "CP-SAT": {(searches, "MOST_ROWS"): -1, (searches, "_SHORT_TABLE"): 0},
     "labels": ALONE,
     "splits": ALONE | {(branch_and_bound, "_WIDEST_VARIABLE"): 1, (branch_and_bound, "_QUEUED_VALUES"): 300},
     "one label": ALONE | {(branch_and_bound, "_WIDTHS"): (1,), (branch_and_bound, "_FIRST_COUNT"): 1},

@@ -21,7 +21,8 @@ from ..costs.rounding import OBJECTIVE_ROOM, affordable, rounded_slopes, toleran
 from ..pruning.choices import Choices, choices_of
 from ..pruning.incumbent import Incumbent
 from ..pruning.lagrangian import bounded
-from ..pruning.methods import PRUNING, pruning_work, settle
+from ..pruning.methods import PRUNING, pruning_work
+from ..pruning.searches.methods import settle
 from .near_part import NearPart
 
 _PROGRAMME_WORK = 2e7

@@ -28,7 +28,8 @@ class Choices(CostTable):
 
     The first ``listed`` variables list all their values. Each other one costs nothing and lists only its two ends.
     A point's true cost is ``unit`` times the sum of ``base`` and its ``costs``. ``floors`` are floats so far below
-    the costs that adding them up, with rounding, never passes the exact sum.
+    the costs that adding them up, with rounding, never passes the exact sum. ``is_choice`` marks rows that say
+    "at most one of these" or "exactly one", and share no variable.
     """
 
     floors: Array
@@ -37,6 +38,7 @@ class Choices(CostTable):
     base: int
     unit: float
     listed: int
+    is_choice: Array
 
     @property
     def whole(self) -> bool:
@@ -60,13 +62,17 @@ class Choices(CostTable):
     def upper(self) -> Array:
         return self.values[self.starts[1:] - 1]
 
-    @cached_property
-    def matrix(self) -> Array:
-        """The weights, with a line for each variable and a column for each row."""
-        rows = self.rows
-        weights = np.zeros((len(self), len(rows)), dtype=rows.weights.dtype)
-        weights[rows.columns, rows.spread(np.arange(len(rows)))] = rows.weights
+    def weights(self, chosen: Array) -> Array:
+        """Return the weights of some rows, with a line for each of them and a column for each variable."""
+        rows = self.rows.take(chosen)
+        weights = np.zeros((len(rows), len(self)), dtype=rows.weights.dtype)
+        weights[rows.spread(np.arange(len(rows))), rows.columns] = rows.weights
         return weights
+
+    def floors_of(self, costs: Array) -> Array:
+        floats = np.minimum(costs, int(HUGE)).astype(float) if costs.dtype == object else costs.astype(float)
+        floats -= self.rounding * np.abs(floats)
+        return floats
 
     def least(self, by_value: Array) -> Array:
         return np.minimum.reduceat(by_value, self.starts[:-1])
@@ -132,14 +138,26 @@ def choices_of(system: System, table: CostTable, effort: Effort) -> Choices:
     costs, unit = _in_whole_units(table.costs)
     exact, base = _from_zero(np.append(costs, np.zeros(sum(map(len, more)), dtype=np.int64)), sizes)
     _charge(6, len(shifted), effort)
-    floors = np.minimum(exact, int(HUGE) if exact.dtype == object else HUGE).astype(float, copy=False)
     shifted = shifted.astype(inner.lower.dtype, copy=False)
-    choices = Choices(offsets(sizes), shifted, exact, floors, rows, origin, base, unit, listed)
-    choices = replace(choices, floors=floors - choices.rounding * np.abs(floors))
+    choices = Choices(offsets(sizes), shifted, exact, exact, rows, origin, base, unit, listed, np.zeros(0))
+    choices = replace(choices, floors=choices.floors_of(exact), is_choice=_choice_rows(choices, inner.upper))
     _charge(6, len(shifted), effort)
     if (choices.lower < 0).any() or (choices.upper > inner.upper).any():
         return choices.keep((shifted >= 0) & (shifted <= np.repeat(inner.upper, sizes)))
     return choices
+
+
+def _choice_rows(choices: Choices, upper: Array) -> Array:
+    """Float costs must be 0 at 0, since a difference of them would round."""
+    rows = choices.rows
+    fit = (upper == 1) & (choices.whole | (choices.lower > 0) | (choices.costs[choices.starts[:-1]] == 0))
+    able = (rows.upper == 1) & (rows.fold(fit[rows.columns] & (rows.weights == 1)) == rows.sizes)
+    if not able.any():
+        return np.asarray(able)
+    # Each variable goes to the first of its rows, and rows that ask for exactly one come first.
+    rank, first = rows.spread(np.arange(len(rows)) + len(rows) * (rows.lower < 1)), np.full(len(choices), 2 * len(rows))
+    np.minimum.at(first, rows.columns[rows.spread(able)], rank[rows.spread(able)])
+    return np.asarray(able & (rows.fold(first[rows.columns] == rank) == rows.sizes))
 
 
 def _charge(passes: int, values: int, effort: Effort) -> None:

@@ -29,10 +29,12 @@ class _Settled(Exception):
 
 
 class CoreSearch:
-    """Shares one incumbent with a search of ours. ``options`` are for ``solving.solve``."""
+    """Shares one incumbent with a search of ours. ``root`` is asked for only if CP-SAT starts."""
 
-    def __init__(self, root: Bounded, incumbent: Incumbent, host: Host | None, options: Any, effort: Effort) -> None:
-        self._root, self._incumbent, self._host, self._options, self._effort = root, incumbent, host, options, effort
+    def __init__(
+        self, root: Callable[[], Bounded], incumbent: Incumbent, host: Host | None, options: Any, effort: Effort
+    ) -> None:
+        self._bounded, self._incumbent, self._host, self._options, self._effort = root, incumbent, host, options, effort
         self._running: Any = None
         self._steps = self._until_settled()
 
@@ -54,8 +56,12 @@ class CoreSearch:
 
         ours = self._effort.watched(tend)
         with contextlib.closing(self._steps):
-            with contextlib.suppress(_Settled, GaveUp):
+            try:
                 search(ours)
+            except OverBudget:
+                raise
+            except (_Settled, GaveUp):
+                pass
             if refusals and not self._incumbent.settled:
                 raise refusals[0]
             if not self._incumbent.settled:
@@ -73,14 +79,14 @@ class CoreSearch:
             self._incumbent.raise_bound(math.inf)
 
     def _widening(self) -> Iterator[None]:
-        incumbent, effort = self._incumbent, self._effort
-        values, count, work, stalled = len(self._root.best), max(len(self._root.choices), 32), _TRIAL_WORK, False
-        if values > 3 * len(self._root.choices):
-            self._root = self._root.under(incumbent.cutoff).sharpened(_PROGRAMME_WORK, effort)
+        incumbent, effort, root = self._incumbent, self._effort, self._bounded()
+        values, count, work, stalled = len(root.best), max(len(root.choices), 32), _TRIAL_WORK, False
+        if values > 3 * len(root.choices):
+            root = root.under(incumbent.cutoff).sharpened(_PROGRAMME_WORK, effort)
         while True:
             effort.check()
             # The incumbent's own values stay, so that it can be a hint.
-            self._root = root = self._root.under(incumbent.cutoff if incumbent.point is None else incumbent.cost)
+            root = root.under(incumbent.cutoff if incumbent.point is None else incumbent.cost)
             incumbent.raise_bound(root.bound)
             if incumbent.settled:
                 return

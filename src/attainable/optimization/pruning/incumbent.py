@@ -28,7 +28,7 @@ class Incumbent:
         self.rejected: list[Array] = []  # points of no interest that rounded costs would bring up again
         self.any_point = ceiling is not None
         self.listener: Callable[[], None] = lambda: None
-        self._allowed_loss, self._tolerance = allowed_loss, 0
+        self._allowed_loss, self.tolerance = allowed_loss, 0
 
     @property
     def settled(self) -> bool:
@@ -41,7 +41,7 @@ class Incumbent:
 
     @property
     def optimal(self) -> bool:
-        return self.point is not None and bool(self.proved >= self.cost - self._tolerance)
+        return self.point is not None and bool(self.proved >= self.cost - self.tolerance)
 
     def after(self, cost: Any) -> Any:
         """Return the next cost that a point can have."""
@@ -53,14 +53,14 @@ class Incumbent:
         cost = choices.total(costs)
         if cost >= self.cost or (self.any_point and cost > self.cutoff):
             return
-        self.point, self.cost, self.solver, self._tolerance = choices.point(picks), cost, solver, tolerance(costs)
+        self.point, self.cost, self.solver, self.tolerance = choices.point(picks), cost, solver, tolerance(costs)
         loss = self._allowed_loss(choices.true_cost(cost)) / choices.unit
         if self.any_point:
             self.cutoff = -math.inf
         elif self.whole:
             self.cutoff = min(self.cutoff, cost - 1 - math.floor(loss))
         else:
-            self.cutoff = min(self.cutoff, math.nextafter(cost - max(self._tolerance, loss), -math.inf))
+            self.cutoff = min(self.cutoff, math.nextafter(cost - max(self.tolerance / 2, loss), -math.inf))
         self.listener()
 
     def raise_bound(self, bound: Any) -> None:

@@ -1,16 +1,17 @@
 """The Lagrangian bound of each value, and reduced-cost fixing: dropping the values whose bound is too high."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ...basics.integers import Array
+from ...basics.integers import Array, exact_sum
 from ...structure.effort import Effort
+from ...structure.rows import Rows
 from .choices import Choices
 from .incumbent import as_float
-from .main_row import main_row
+from .main_row import MainRow, main_row
 from .segment_lp import Relaxed, relax
 
 
@@ -43,40 +44,66 @@ class Bounded:
 
     def sharpened(self, work: float, effort: Effort) -> "Bounded":
         """Hold the main row exactly instead of charging for it, if that takes at most ``work`` a pass."""
-        choices = self.choices
-        moving = (choices.sizes > 1) & (np.arange(len(choices)) < choices.listed)
-        main = main_row(choices, np.flatnonzero(moving), 1, work)
-        if main.row is None:
+        choices, rows = self.choices, self.choices.rows
+        moving = choices.sizes > 1
+        members = rows.fold(moving[rows.columns]) * (
+            rows.fold((moving[rows.columns]) & (rows.columns >= choices.listed)) == 0
+        )
+        row = main_row(members, rows.lower, rows.upper, *rows.reach(choices.lower, choices.upper))
+        if row is None:
             return self
-        multipliers = self.relaxed.multipliers.copy()
-        multipliers[main.row] = 0
-        charges, constant = charged(choices, multipliers[:, None])
-        start = constant[0] + choices.least(charges[:, 0])[~moving].sum()
-        return Bounded(choices, self.relaxed, np.maximum(self.best, main.through(charges[:, 0], start, effort)))
+        moving[choices.listed :] = False
+        loads = choices.weights(np.array([row]))[0, choices.owners] * choices.values
+        main = MainRow(choices, loads, rows.lower.item(row), rows.upper.item(row), np.flatnonzero(moving))
+        if main.work(1) > work:
+            return self
+        charges, constant = _charged(choices, self.relaxed.multipliers * (np.arange(len(rows)) != row))
+        start = constant + choices.least(charges)[~moving].sum()
+        return Bounded(choices, self.relaxed, np.maximum(self.best, main.through(charges, start, effort)))
 
 
 def bounded(choices: Choices, effort: Effort, near: Relaxed | None = None) -> Bounded:
     """Bound each value with every row charged at its multiplier."""
     relaxed = relax(choices, effort, near)
-    charges, constant = charged(choices, relaxed.multipliers[:, None])
+    charges, constant = _charged(choices, relaxed.multipliers)
     choices.charge(6, effort)
-    least = choices.least(charges[:, 0])
-    bound = constant[0] + least.sum() - choices.rounding * np.abs(least).sum()
-    return Bounded(choices, relaxed, bound + (charges[:, 0] - least[choices.owners]))
+    least = choices.least(charges)
+    bound = constant + least.sum() - choices.rounding * np.abs(least).sum()
+    return Bounded(choices, relaxed, bound + (charges - least[choices.owners]))
 
 
-def charged(choices: Choices, multipliers: Array) -> tuple[Array, Array]:
-    """Return a charge for each value, and a constant, for each column of multipliers.
+def cardinality_bound(node: Bounded, effort: Effort) -> float:
+    """The sum of all values is whole. Where costs follow the weights closely, that closes most of the gap."""
+    choices, count = node.choices, math.floor(node.relaxed.point.sum() + 1e-6)
+    everyone, dtype, most = np.arange(len(choices)), choices.rows.weights.dtype, exact_sum(choices.upper)
+    sides = [(0, count), (count + 1, most)] if 0 <= count < most < 2**53 else [(0, most)]
+    rows = (
+        Rows(np.array([0, len(everyone)]), everyone, np.ones(len(everyone), dtype), *np.array(side, dtype)[:, None])
+        for side in sides
+    )
+    return min(
+        bounded(replace(choices, rows=choices.rows + row, is_choice=np.append(choices.is_choice, False)), effort).bound
+        for row in rows
+    )
+
+
+def _charged(choices: Choices, multipliers: Array) -> tuple[Array, float]:
+    """Return a charge for each value, and a constant.
 
     The constant plus the charges of a feasible point, added in any order, is never above the cost of that point.
     """
     rows = choices.rows
-    weights, lower, upper = (array.astype(float) for array in (rows.weights, rows.lower, rows.upper))
-    if multipliers.shape[1] > 1:
-        prices = choices.matrix.astype(float) @ multipliers
-    else:
-        prices = np.bincount(rows.columns, weights * rows.spread(multipliers[:, 0]), len(choices))[:, None]
-    allowance = np.maximum(multipliers * lower[:, None], multipliers * upper[:, None])
+    weights = rows.weights.astype(float)
+    prices = np.bincount(rows.columns, weights * rows.spread(multipliers), len(choices))
     extent = rows.fold(np.abs(weights) * choices.upper.astype(float)[rows.columns])
-    error = choices.rounding * (np.abs(multipliers) * extent[:, None] + np.abs(allowance))
-    return choices.floors[:, None] + choices.reals[:, None] * prices[choices.owners], -(allowance + error).sum(axis=0)
+    constant = -allowance(multipliers, rows.lower, rows.upper, extent, choices.rounding)
+    return choices.floors + choices.reals * prices[choices.owners], float(constant)
+
+
+def allowance(multipliers: Array, lower: Array, upper: Array, extent: Array, rounding: float) -> Array:
+    """Return the most that a feasible point is charged for its sums, under each line of multipliers.
+
+    ``extent`` bounds the absolute terms of each row, added up, and so the rounding of those charges.
+    """
+    most = np.maximum(multipliers * lower.astype(float), multipliers * upper.astype(float))
+    return np.asarray((most + rounding * (np.abs(multipliers) * extent + np.abs(most))).sum(axis=-1))

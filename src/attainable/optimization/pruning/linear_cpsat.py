@@ -25,7 +25,7 @@ def solve_linear(case: CostedPart, effort: Effort) -> Candidate:
     model, system = building.new_model(), case.system
     indices = [variable.index for variable in building.add_system(model, system)]
     assert case.slopes is not None
-    search = LinearSearch(model, indices, case.slopes, case.workers, lambda cost: 0, effort)
+    search = LinearSearch(model, indices, case.slopes, case.workers, case.allowed_loss, effort)
     point, gap = search.run(system.lower, system.upper, case.costed.terms, case.costed.sign)
     return Candidate(point, CP_SAT, gap)
 

@@ -85,6 +85,11 @@ def _envelope(choices: Choices, points: int, effort: Effort) -> Segments:
         places = runs(0 * counts, counts) * strides.repeat(counts) + choices.starts[:-1].repeat(counts)
         places = np.minimum(places, choices.starts[1:].repeat(counts) - 1)
         owner, x, y = owner[places], x[places], y[places]
+    return lower_envelope(owner, x, y, effort)
+
+
+def lower_envelope(owner: Array, x: Array, y: Array, effort: Effort) -> Segments:
+    """Return the segments of the lower convex envelope of each owner's points, whose x increase."""
     for done in itertools.count():
         lengths, inside = np.maximum(x[1:] - x[:-1], 1), owner[1:] == owner[:-1]
         slopes = (y[1:] - y[:-1]) / lengths

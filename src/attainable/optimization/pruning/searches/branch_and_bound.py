@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...basics.errors import NoPoint
-from ...structure.effort import Effort
-from .incumbent import Incumbent, as_float
+from ....basics.errors import NoPoint
+from ....structure.effort import Effort
+from ..incumbent import Incumbent, as_float
+from ..lagrangian import Bounded
 from .label_setting import Labels
-from .lagrangian import Bounded
 from .splitting import dive, halves
 
 _FIRST_COUNT = 64
@@ -106,7 +106,7 @@ class Branching:
         for width in _WIDTHS:
             try:
                 node = node.under(ceiling)
-                lost = max(lost, Labels(node, ceiling, self._effort).search(ceiling, width, self._incumbent))
+                lost = max(lost, Labels(node, ceiling, width, self._effort).search(self._incumbent))
             except NoPoint:
                 return math.inf  # which says nothing about the points above this ceiling
             if lost > (ceiling := min(ceiling, self._incumbent.cutoff)):

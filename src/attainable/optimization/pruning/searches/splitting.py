@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...basics.errors import NoPoint
-from ...structure.effort import Effort
-from .incumbent import Incumbent, as_float
+from ....basics.errors import NoPoint
+from ....structure.effort import Effort
+from ..incumbent import Incumbent, as_float
+from ..lagrangian import Bounded, bounded
 from .label_setting import Labels
-from .lagrangian import Bounded, bounded
 
 _DIVE_WIDTH = 400
 _DIVE_SEARCHES = 2
@@ -53,7 +53,7 @@ def dive(root: Bounded, incumbent: Incumbent, effort: Effort) -> None:
             if node.relaxed.nearly_whole and searches:
                 searches, known = searches - 1, incumbent.point
                 ceiling = min(node.ceiling(4 * len(node.choices)), as_float(incumbent.cutoff))
-                Labels(node.under(ceiling), ceiling, effort).search(incumbent.cutoff, _DIVE_WIDTH, incumbent)
+                Labels(node.under(ceiling), incumbent.cutoff, _DIVE_WIDTH, effort).search(incumbent)
                 if incumbent.point is not known:
                     return
             stack += halves(node, incumbent.cutoff, effort)

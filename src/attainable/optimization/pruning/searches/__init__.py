@@ -1,0 +1,1 @@
+"""The exact searches of a core that need no CP-SAT."""
