@@ -253,7 +253,12 @@ def with_axes(problem: Problem, rows: Iterable[Label], columns: Iterable[Label])
     axes = Labels.of(rows, "the rows"), Labels.of(columns, "the columns")
     if len(axes[0]) * len(axes[1]) != len(problem):
         raise InputError(f"{len(problem)} variables do not fill {len(axes[0])} rows of {len(axes[1])} cells")
-    return _changed(problem, _labels=Labels.grid(*axes, problem.names))
+    return with_labels(problem, Labels.grid(*axes, problem.names))
+
+
+def with_labels(problem: Problem, labels: Labels) -> Problem:
+    """Return the problem under other labels. Its groups must name their members by position or by an unchanged name."""
+    return _changed(problem, _labels=labels)
 
 
 def _changed(problem: Problem, **changes: Any) -> Problem:
