@@ -1,6 +1,8 @@
 """Counting, listing, ranking and sampling the feasible points, and the walks that show what tightening removes."""
 
-from .questions import blocks, count, points, rank, sample, unrank
+from .questions import blocks, count, points, rank, unrank
+from .sampling.estimates import Estimate
+from .sampling.questions import estimate, sample
 from .walks import Walk, walk
 
-__all__ = ["Walk", "blocks", "count", "points", "rank", "sample", "unrank", "walk"]
+__all__ = ["Estimate", "Walk", "blocks", "count", "estimate", "points", "rank", "sample", "unrank", "walk"]

@@ -4,25 +4,19 @@ import itertools
 import struct
 from collections.abc import Iterator
 
-import numpy as np
-
 from ..basics import limits
 from ..basics.display import number, printable
 from ..basics.errors import GaveUp, InputError, LimitError, NoPoint
 from ..basics.integers import Array, pack
 from ..model import inputs
-from ..model.hints import Each, Integer, Number, Point, Seed
-from ..model.problem import Problem, system_of, terms_of
+from ..model.hints import Each, Integer, Number, Point
+from ..model.problem import Problem, terms_of
 from ..structure import progress
 from ..structure.effort import Effort
-from ..structure.normal_form import reduce
 from ..tightening.conflicts.explanation import explaining
-from .component import components
 from .counting.methods import count_points
 from .listing.methods import Lexicographic
-from .methods import numbered
 from .refusals import require_point, searchable, within_limits
-from .sampling.random_integers import generator
 
 _POINT_ROWS = 16384
 
@@ -113,32 +107,6 @@ def unrank(problem: Problem, index: Integer) -> Point:
             if isinstance(point := Lexicographic(system, terms_of(problem)).point(index, effort), int):
                 raise InputError(f"index must be below {number(point)}, the count, not {number(index)}")
             return terms_of(problem).point(point)
-
-
-@progress.shown
-def sample(problem: Problem, size: int, *, rng: Seed = None) -> Array:
-    """Return ``size`` independent, exactly uniform feasible points, one in each row.
-
-    ``rng`` is a seed or a numpy Generator. The array is int64, or holds Python integers if a value is larger.
-
-    >>> sample(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5]), 4, rng=0).sum(axis=1).tolist()
-    [15, 15, 15, 15]
-    """
-    size, rng = inputs.natural(size, "size"), generator(rng)
-    if size * max(1, len(system_of(problem))) > limits.SAMPLE_CELLS:
-        raise LimitError(f"the sample has more than {limits.SAMPLE_CELLS:,} values; draw it in several calls")
-    effort = Effort()
-    with explaining(problem):
-        system = searchable(problem, effort)
-        if not size:
-            require_point(system, effort)
-            return np.empty((0, len(problem)), dtype=np.int64)
-        reduction = reduce(system)
-        drawn = np.empty((len(reduction.system), size), dtype=reduction.system.upper.dtype)
-        with within_limits(system, "sample", effort):
-            for part in components(reduction.system):
-                drawn[part.variables] = numbered(part, effort, size).draw(size, rng).T
-    return np.ascontiguousarray(pack(reduction.restore(drawn.T)[:, : len(problem)]))
 
 
 def listed(

@@ -1,0 +1,153 @@
+"""The methods that draw points at random, and those that estimate how many there are."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...basics import limits
+from ...basics.display import printable
+from ...basics.errors import NoPoint
+from ...basics.integers import Array, exact_product
+from ...structure.effort import Effort
+from ...structure.normal_form import reduce
+from ...structure.planner import Method, MethodTable
+from ...structure.system import System
+from ..component import Component, components
+from ..counting.methods import COUNT
+from ..methods import numbered, unranking_work
+from . import markov_chain
+from .equations import with_slacks
+from .estimates import Estimate
+from .islands import ISLANDS, Islands, refined, settled
+from .maximum_entropy import Laws, fitting_work
+from .rejection import Trials, by_rejection
+from .sequential import Particles, particle_work
+
+_CHEAP = limits.QUICK_WORK / 10  # up to this work, an exact count is worth more than a quicker estimate
+_DEAR = 10 * limits.QUICK_WORK  # a higher guess for an exact method may be far too high, and earns a rival no more time
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """So many points of a component; for an estimate, so many particles."""
+
+    component: Component
+    size: int
+    rng: np.random.Generator
+    exact: bool = True
+
+    def __str__(self) -> str:
+        return str(self.component)
+
+    def laws(self, effort: Effort) -> Laws:
+        return Laws(with_slacks(self.component.system), effort)
+
+
+def _exact_work(work: float) -> float | None:
+    return min(work, _DEAR) if work < math.inf else None
+
+
+def _rejection_work(case: Drawing) -> float | None:
+    """An equation in k variables lets about one trial in the root of k pass."""
+    system, rows = case.component.system, case.component.system.rows
+    if (fitting := fitting_work(system)) is None:
+        return None
+    log_trials = float(np.where(rows.lower == rows.upper, np.log(rows.sizes) / 2, 0.3).sum())
+    each = min(0.4 * len(system) * math.exp(min(log_trials, 50)), limits.REJECTION_WORK)
+    return max(2 * fitting + case.size * each, _CHEAP / 10)
+
+
+def _particles_work(case: Drawing, particles: int) -> float | None:
+    system = case.component.system
+    if (fitting := fitting_work(system)) is None:
+        return None
+    return fitting + 8000 * len(system) + particles * particle_work(len(system), system.rows)
+
+
+def _chain_work(case: Drawing) -> float | None:
+    if case.exact or (start := _particles_work(case, max(case.size, markov_chain.LEAST_PARTICLES))) is None:
+        return None
+    return start + markov_chain.SWEEPS * len(case.component.system) * (markov_chain.MOVE_WORK + case.size)
+
+
+SAMPLE = MethodTable[Drawing, Array](
+    "sample",
+    [
+        Method(
+            "random ranks",
+            lambda case: _exact_work(unranking_work(case.component, case.size)),
+            lambda case, effort: numbered(case.component, effort, case.size).draw(case.size, case.rng),
+            open_ended=True,
+        ),
+        Method(
+            "rejection",
+            _rejection_work,
+            lambda case, effort: by_rejection(Trials(case.laws(effort), effort), case.size, case.rng, effort),
+            open_ended=True,
+        ),
+        Method(
+            "Markov chain",
+            _chain_work,
+            lambda case, effort: markov_chain.by_chains(case.laws(effort), case.size, case.rng, effort),
+            open_ended=True,
+        ),
+    ],
+)
+
+
+def _importance_work(case: Drawing) -> float | None:
+    return None if (work := _particles_work(case, case.size)) is None else max(work, _CHEAP)
+
+
+ESTIMATE = MethodTable[Drawing, int | Islands](
+    "estimate",
+    [
+        Method(
+            "exact count",
+            lambda case: _exact_work(COUNT.least_work(case.component)),
+            lambda case, effort: COUNT.answer(case.component, effort),
+            open_ended=True,
+        ),
+        Method(
+            "sequential importance sampling",
+            _importance_work,
+            lambda case, effort: settled(Particles(case.laws(effort), effort), case.rng, effort),
+            open_ended=True,
+        ),
+    ],
+)
+
+
+def uniform_points(system: System, size: int, rng: np.random.Generator, effort: Effort, exact: bool = True) -> Array:
+    """Return random points of a finite system, one in each row. Raises ``NoPoint``, ``GaveUp`` and ``OutOfTime``."""
+    reduction = reduce(system)
+    drawn = np.empty((size, len(reduction.system)), dtype=reduction.system.upper.dtype)
+    parts = components(reduction.system)
+    for part in parts:
+        effort.check()
+        points = SAMPLE.answer(Drawing(part, size, rng, exact), effort)[:, : len(part.system)]
+        drawn[:, part.variables if len(parts) > 1 else slice(None)] = points
+    return reduction.restore(drawn)
+
+
+def estimated_points(system: System, error: float, rng: np.random.Generator, effort: Effort) -> Estimate:
+    """Estimate the number of points of a finite system. Raises ``GaveUp`` and ``OutOfTime``."""
+    counts, sampled = [], []
+    try:
+        for part in components(reduce(system).system):
+            effort.check()
+            # The variance of a particle's weight is about a quarter for each row.
+            particles = ISLANDS + int(min(len(part.system.rows) / error**2, 1e15))
+            found = ESTIMATE.answer(Drawing(part, particles, rng), effort)
+            if isinstance(found, Islands):
+                sampled.append(found)
+            elif found:
+                counts.append(found)
+            else:
+                raise NoPoint
+    except NoPoint:
+        return Estimate.known(0)
+    if not sampled:
+        return Estimate.known(printable(exact_product(counts)))
+    return Estimate.around(exact_product(counts), *refined(sampled, math.log1p(error), effort))
