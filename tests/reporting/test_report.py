@@ -78,12 +78,20 @@ def test_a_long_report_is_exact_abridged_and_printable():
     )
 
 
-def test_ranges_are_given_when_the_count_is_past_a_limit():
+def test_an_estimate_stands_in_for_a_count_past_a_limit():
     found = at.report(problem := uncountable())
     assert found.bounds.upper.tolist() == [10**12 // weight for weight in problem.weights.tolist()]
     assert (found.feasible_points, found.removed_share) == (None, None)
     assert found.removed_points == found.specified_points - found.tightened_points
-    assert "The number of feasible points is unknown" in str(found)
+    simplex = math.prod(10**12 / weight / (i + 1) for i, weight in enumerate(problem.weights.tolist()))
+    assert found.estimate.points == pytest.approx(simplex, rel=0.03) and not found.estimate.exact
+    for text in (str(found), found._repr_html_()):
+        assert "about " in text and "is an estimate (95% interval" in text
+    stored = json.loads(json.dumps(found.to_dict()))
+    assert stored["feasible_points"] is None
+    assert stored["estimate"] == {key: getattr(found.estimate, key) for key in ("points", "low", "high")}
+    pytest.importorskip("matplotlib")
+    assert any("(estimate)" in text.get_text() for text in found.plot().axes[1].texts)
 
 
 def test_ranges_that_time_left_unproved_say_so():
@@ -95,7 +103,8 @@ def test_ranges_that_time_left_unproved_say_so():
 
 def test_time_that_runs_out_skips_the_count_and_the_walks():
     found = at.report(at.Problem.table([30] * 8, [30] * 8), walk=True, time_limit=0)
-    assert (found.feasible_points, found.walks) == (None, {})
+    assert (found.feasible_points, found.estimate, found.walks) == (None, None, {})
+    assert "The number of feasible points is unknown: time ran out" in str(found)
 
 
 @pytest.mark.parametrize("kind", [float, Decimal, Fraction])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..basics.display import printable
 from ..basics.integers import End, is_missing
-from ..enumeration import Walk
+from ..enumeration import Estimate, Walk
 from ..model.problem import Problem
 from ..model.results import Bounds
 from ..tightening.box import Box
@@ -23,6 +23,7 @@ class Figures:
     feasible_points: int | None
     walks: Mapping[str, Walk] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    estimate: Estimate | None = None
     _box: Box = field(kw_only=True)
 
     @property

@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..basics.display import number, one_line, span
 from ..basics.integers import Array, End, is_missing
+from ..enumeration.sampling.estimates import roughly
 from ..model.problem import name_of, terms_of
 from . import wording
 from .figures import Figures
@@ -137,16 +138,20 @@ def _write_ranges(axes: Axes, report: Figures) -> None:
 def _draw_counts(axes: Axes, report: Figures) -> None:
     """Draw logarithms on a linear axis, since a count may be far past the range of a float."""
     counts = wording.stage_points(report)
+    texts = list(map(_short, counts))
+    if estimate := report.estimate:
+        counts[-1], texts[-1] = estimate.points, f"about {roughly(estimate.points)} (estimate)"
     top = max(1.0, *(math.log10(count) for count in counts if count and not is_missing(count)))
     start = -0.02 * top  # so that a single point has a bar too
     for row, (count, colour) in enumerate(zip(counts, (_SPECIFIED, _ATTAINABLE, _FEASIBLE), strict=True)):
         end = start if count is None else 1.15 * top if is_missing(count) else math.log10(count)
-        axes.barh(row, end - start, 0.65, start, color=colour)
+        hatch = "///" if estimate and colour == _FEASIBLE else None
+        axes.barh(row, end - start, 0.65, start, color=colour, hatch=hatch, edgecolor="white", linewidth=0)
         if is_missing(count):
             axes.plot(end, row, ">", color=_MARK, markersize=10)
-        axes.annotate(_short(count), (end, row), (8, 0), textcoords="offset points", va="center")
+        axes.annotate(texts[row], (end, row), (8, 0), textcoords="offset points", va="center")
     axes.set_yticks(range(len(counts)), wording.STAGES.values())
-    axes.set(xlim=(start, 1.35 * top), ylim=(2.6, -0.6), xlabel="points (log scale)")
+    axes.set(xlim=(start, (1.5 if estimate else 1.35) * top), ylim=(2.6, -0.6), xlabel="points (log scale)")
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:z.0f}}}$"))
     axes.set_title(wording.headline(report, _short), loc="left", fontsize=10)

@@ -1,8 +1,13 @@
 """The public question of what tightening removes."""
 
+import numpy as np
+
+from ..basics import limits
 from ..basics.display import printable
 from ..basics.errors import LimitError, NoPoint, OutOfTime
 from ..enumeration.counting.methods import count_points
+from ..enumeration.sampling.estimates import Estimate, interval
+from ..enumeration.sampling.methods import estimated_points
 from ..enumeration.walks import Walk, timed_walk
 from ..model.problem import Problem, terms_of
 from ..structure import progress
@@ -16,6 +21,8 @@ from .wording import STAGES
 
 _SHARE = 0.7  # of the time that is left, for each figure that another follows
 _LEAST_SECONDS = 0.1  # a small problem is counted even if no time was granted
+_ERROR = 0.01
+_ESTIMATE_WORK = 3 * limits.QUICK_WORK
 
 
 @progress.shown
@@ -33,21 +40,27 @@ def report(problem: Problem, *, walk: bool = False, time_limit: float | None = N
     with explaining(problem, effort):
         system = finite_system(problem, effort)
         box = attainable_box(system, effort.within(_SHARE * effort.left))
-        feasible, notes = feasible_figures(system.within(box.lower, box.upper), effort)
+        feasible, estimate, notes = feasible_figures(system.within(box.lower, box.upper), effort)
     found = terms.bounds(box.lower, box.upper, box.exact, box.method)
     walks = _walks(problem, bool(found.exact.all()), effort, notes) if walk else {}
-    return assembled(problem, found, feasible, notes, walks=walks, box=box)
+    return assembled(problem, found, feasible, notes, estimate, walks=walks, box=box)
 
 
-def feasible_figures(system: System, effort: Effort) -> tuple[int | None, list[str]]:
-    """Return the number of points of a finite system, or a note on why it is unknown. Raises ``NoPoint``."""
+def feasible_figures(system: System, effort: Effort) -> tuple[int | None, Estimate | None, list[str]]:
+    """Return the number of points of a finite system, or else an estimate if any, and notes. Raises ``NoPoint``."""
     try:
-        if not (feasible := count_points(system, Effort(max(effort.left, _LEAST_SECONDS)))):
-            raise NoPoint
+        found = Estimate.known(count_points(system, Effort(max(_SHARE * effort.left, _LEAST_SECONDS))))
     except LimitError as error:
-        reason = "time ran out" if isinstance(error, OutOfTime) else error
-        return None, [f"The number of feasible points is unknown: {reason}."]
-    return printable(feasible), []
+        reason = "time ran out" if isinstance(error, OutOfTime) else str(error)
+        try:  # with a fixed seed, so that a problem has one report
+            found = estimated_points(system, _ERROR, np.random.default_rng(0), effort.budgeted(_ESTIMATE_WORK))
+        except LimitError:
+            return None, None, [f"The number of feasible points is unknown: {reason}."]
+    if not found.points:
+        raise NoPoint
+    if found.exact:
+        return printable(found.points), None, []
+    return None, found, [f"The number of feasible points is an estimate ({interval(found)}). Not counted: {reason}."]
 
 
 def _walks(problem: Problem, proved: bool, effort: Effort, notes: list[str]) -> dict[str, Walk]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..basics.display import Displayed, Table, digits, printable
 from ..basics.integers import Array, End, exact_product, is_missing
-from ..enumeration import Walk
+from ..enumeration import Estimate, Walk
 from ..model.problem import Problem, system_of
 from ..model.results import Bounds
 from ..structure.system import System
@@ -24,7 +24,8 @@ class Report(Figures, Displayed):
     """The attainable ``bounds`` of a ``problem``, and the points before and after tightening.
 
     ``specified_points`` is ``math.inf`` where a bound is missing, and ``feasible_points`` is ``None`` where counting
-    is past a limit. ``walks`` holds each walk that ran, by strategy. ``notes`` says why a figure is absent.
+    is past a limit; ``estimate`` then stands in for it, if one could be made. ``walks`` holds each walk that ran, by
+    strategy. ``notes`` says why a figure is absent.
     """
 
     def to_dict(self) -> dict[str, Any]:
@@ -45,6 +46,8 @@ class Report(Figures, Displayed):
             "method": self.bounds.method,
             **{key: json_count(getattr(self, key)) for key in counts},
             "removed_share": self.removed_share,
+            "estimate": self.estimate
+            and {key: json_count(getattr(self.estimate, key)) for key in ("points", "low", "high")},
             "walks": {
                 strategy: {"visited": walk.visited, "feasible": walk.feasible, "seconds": walk.seconds}
                 for strategy, walk in self.walks.items()
@@ -75,6 +78,7 @@ def assembled(
     bounds: Bounds,
     feasible: int | None,
     notes: Sequence[str] = (),
+    estimate: Estimate | None = None,
     *,
     walks: Mapping[str, Walk] | None = None,
     box: Box | None = None,
@@ -88,7 +92,7 @@ def assembled(
         notes = [*notes, "Ranges that are not proved hold for every feasible point, but may be wider than need be."]
     stated = system_of(problem).first_variables(size := len(problem))
     specified, tightened = _box_points(stated), _box_points(stated.within(box.lower[:size], box.upper[:size]))
-    return Report(problem, bounds, specified, tightened, feasible, walks or {}, tuple(notes), _box=box)
+    return Report(problem, bounds, specified, tightened, feasible, walks or {}, tuple(notes), estimate, _box=box)
 
 
 def _box_points(box: System) -> End:

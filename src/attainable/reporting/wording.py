@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ..basics.display import Table, number, span
 from ..basics.integers import End, is_missing
+from ..enumeration.sampling.estimates import roughly
 from ..model.problem import name_of
 from .figures import Figures
 
@@ -60,5 +61,6 @@ def _counts(report: Figures) -> Table:
     for (strategy, stage), points in zip(STAGES.items(), stage_points(report), strict=True):
         walk = report.walks.get(strategy)
         measured = [amount(walk.visited), f"{walk.seconds:.4f}"] if walk else ["skipped", ""]
-        rows.append([stage, amount(points), *measured][: len(header)])
+        figure = f"about {roughly(report.estimate.points)}" if points is None and report.estimate else amount(points)
+        rows.append([stage, figure, *measured][: len(header)])
     return Table(header, len(rows), rows.__getitem__)
