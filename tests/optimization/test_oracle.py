@@ -18,6 +18,9 @@ from attainable.optimization.convex import min_cost_flow, selection
 from attainable.optimization.costs import cost_table, costed_system
 from attainable.optimization.methods import OPTIMUM
 from attainable.optimization.near_optimal.methods import NEAR_OPTIMAL
+from attainable.optimization.nonconvex import cell_search
+from attainable.optimization.nonconvex.segment_model import SEGMENTS
+from attainable.optimization.objectives import Piecewise
 from attainable.structure.planner import steering
 
 UNITS = [1, 1, 1, Fraction(1, 10), Fraction(1, 3), 10**20]
@@ -45,13 +48,13 @@ def row(rng, values, shape, sign):
         steps = steps[:1] * size
     if shape == "curved":
         steps.sort(reverse=sign < 0)
-    if shape == "monotone":
+    if shape in ("monotone", "cells"):
         way = rng.choice([-1, 1])
         steps = [way * abs(step) for step in steps]
     gaps = [b - a for a, b in itertools.pairwise(values[:1] + values)]
     stride = math.gcd(*gaps) or 1
     costs = list(itertools.accumulate(step * (gap // stride or 1) for step, gap in zip(steps, gaps, strict=True)))
-    if size and rng.random() < 0.2:
+    if size and rng.random() < (0.03 if shape == "cells" else 0.2):
         costs[rng.randrange(size)] = None
     return costs
 
@@ -66,11 +69,36 @@ def linear_trial(case, scales, unit, rng):
     return Trial(objective, lambda x: None if None in terms(x) else sum(terms(x)), unit, terms)
 
 
+def piecewise_trial(case, scales, unit, rng):
+    """The breakpoints may lie off the variable's values, and slopes are whole in ``unit``."""
+    lines = []
+    for i, scale in enumerate(scales):
+        first, last = case.lower[i] - (rng.random() < 0.9), case.upper[i] + (rng.random() < 0.9)
+        places = sorted({first, last, *(rng.randint(*sorted((first, last))) for _ in range(rng.randint(0, 3)))})
+        rises = [rng.randint(-4, 4) * (b - a) for a, b in itertools.pairwise([first - 1, *places])]
+        costs = [None if rng.random() < 0.04 else cost * scale for cost in itertools.accumulate(rises)]
+        lines.append(dict(zip(places, costs, strict=True)))
+
+    def term(line, v):
+        for (a, low), (b, high) in itertools.pairwise(line.items()):
+            if a < v < b and None not in (low, high):
+                return low + Fraction(high - low) * (v - a) / (b - a)
+        return line.get(v)
+
+    def terms(x):
+        return list(map(term, lines, x))
+
+    objective = Piecewise([[(v, shown(cost, unit)) for v, cost in line.items()] for line in lines])
+    return Trial(objective, lambda x: None if None in terms(x) else sum(terms(x)), unit, terms)
+
+
 def trial_of(case, kind, sign, rng, units=UNITS, scales=(1,)):
     unit = rng.choice(units)
     scales = [unit * rng.choice(scales) for _ in case.lower]
     if kind == "linear":
         return linear_trial(case, scales, unit, rng)
+    if kind == "piecewise":
+        return piecewise_trial(case, scales, unit, rng)
     exact = []
     for i, scale in enumerate(scales):
         costs = row(rng, case.choices(i), kind, sign)
@@ -93,6 +121,7 @@ def trial_of(case, kind, sign, rng, units=UNITS, scales=(1,)):
         "separable": at.Separable(cost),
         "straight": at.Separable(cost),
         "curved": at.Separable(cost, curvature="convex" if sign > 0 else "concave"),
+        "cells": at.Separable(function, monotone=True),
         "bottleneck": at.Bottleneck(cost),
         "monotone": at.Bottleneck(cost, monotone=True),
         "general": lambda block: [shown(value(x), unit) for x in block.tolist()],
@@ -100,6 +129,23 @@ def trial_of(case, kind, sign, rng, units=UNITS, scales=(1,)):
     return Trial(objective[kind], value, unit, terms)
 
 
+def as_if_wide(test):
+    """Have a monotone sum searched in cells, however few its values."""
+
+    def shrunk(case, kind, *args, **kwargs):
+        with pytest.MonkeyPatch.context() as patch:
+            if kind == "cells":
+                patch.setattr(costed_system, "WIDE", 0)
+                patch.setattr(cell_search, "_PARTS", 2)
+                patch.setattr(cell_search, "_FIRST_PARTS", 1)
+                patch.setattr(cell_search, "_FIRST_VISITS", 0.01)
+                patch.setattr(cell_search, "WIDE", 0)
+            return test(case, kind, *args, **kwargs)
+
+    return shrunk
+
+
+@as_if_wide
 def check(case, kind, sign, seed, units=UNITS):
     rng = random.Random(seed)
     trial, problem, solve = (
@@ -128,13 +174,17 @@ def check(case, kind, sign, seed, units=UNITS):
 directions, seeds = st.sampled_from([1, -1]), st.integers(0, 10**6)
 
 
-@pytest.mark.parametrize("kind", ["linear", "straight", "separable", "curved", "bottleneck", "monotone", "general"])
+SUMS = ["linear", "straight", "separable", "curved", "piecewise", "cells"]
+
+
+@pytest.mark.parametrize("kind", [*SUMS, "bottleneck", "monotone", "general"])
 @given(case=cases, sign=directions, seed=seeds)
 def test_optimum_and_near_ranges(kind, case, sign, seed):
     check(case, kind, sign, seed)
 
 
-sums = st.sampled_from(["linear", "straight", "separable", "curved"])
+sums = st.sampled_from(SUMS)
+ACCEPTED = {cell_search.CELLS: st.just("cells"), SEGMENTS: st.just("piecewise")}
 every_method = pytest.mark.parametrize(
     ("table", "name"),
     [pytest.param(t, m.name, id=f"{t.question}: {m.name}") for t in (OPTIMUM, NEAR_OPTIMAL) for m in t.methods],
@@ -143,7 +193,7 @@ every_method = pytest.mark.parametrize(
 
 @every_method
 def test_every_method_on_every_case_that_it_accepts(table, name):
-    @given(case=cases, kind=sums, sign=directions, seed=seeds)
+    @given(case=cases, kind=ACCEPTED.get(name, sums), sign=directions, seed=seeds)
     @example(case=Case(None, [0, 0], [3, 3]), kind="separable", sign=1, seed=1)
     @example(case=Case(9, [0] * 3, [5] * 3), kind="curved", sign=1, seed=4)
     @example(case=TABLE, kind="linear", sign=1, seed=4)
@@ -160,6 +210,7 @@ def test_values_at_the_edges_of_integer_types(case, kind, sign, seed):
     check(case, kind, sign, seed, units=[1, 10**20])
 
 
+@as_if_wide
 def check_mixed_scales(case, kind, sign, seed):
     """Integers are compared exactly. With floats, no claim may be wrong by more than 1e-9 of the terms at the point."""
     rng = random.Random(seed)
@@ -188,7 +239,7 @@ def check_mixed_scales(case, kind, sign, seed):
 @every_method
 def test_every_method_on_costs_of_mixed_scale(table, name):
     @settings(max_examples=settings().max_examples // 2)
-    @given(case=cases, kind=sums, sign=directions, seed=seeds)
+    @given(case=cases, kind=ACCEPTED.get(name, sums), sign=directions, seed=seeds)
     def forced(case, kind, sign, seed):
         check_mixed_scales(case, kind, sign, seed)
 

@@ -21,8 +21,8 @@ from ..optimization.candidate import GRACE_SECONDS
 from ..optimization.costed_part import allowed_loss
 from ..optimization.costs.arithmetic import exact_if_whole, products, signed, total
 from ..optimization.costs.cost_table import CostTable
-from ..optimization.costs.costed_system import CostedSystem, held_at_zero
-from ..optimization.costs.evaluation import Costs
+from ..optimization.costs.costed_system import CostedSystem
+from ..optimization.costs.evaluation import Costs, held_at_zero
 from ..optimization.costs.rounding import tolerance
 from ..optimization.methods import solve_separable
 from ..optimization.objectives import Bottleneck

@@ -21,9 +21,9 @@ from .costed_part import allowed_loss
 from .costs.arithmetic import allowance, finite
 from .costs.cost_table import WIDE, Cost, CostTable, check_size
 from .costs.costed_system import finite_cost
-from .costs.curvature import Contradiction, check_monotone
+from .costs.curvature import turn
 from .costs.evaluation import Costs, allowed
-from .costs.spot_checks import Lattice
+from .costs.lattice import Lattice
 from .preparation import StartingBox
 
 _METHOD = "threshold search"
@@ -105,15 +105,10 @@ def thresholds_of(start: StartingBox, costs: Costs, sign: int, effort: Effort) -
     many = exact_sum(visible.sizes()) > (WIDE if monotone else limits.COST_VALUES)
     if many and costs.tables is None and not start.ask_all:
         lattice = Lattice(system, size).without_infinite_ends(costs)
-        try:
-            if finite(lattice.checked_spots(costs, lambda spots: check_monotone(spots, costs.names)).costs).all():
-                return _MonotoneThresholds(lattice, finite_cost(costs, sign), monotone)
-        except Contradiction:
-            if monotone:
-                raise
-    table = costs.table(visible, effort)
-    if monotone:
-        check_monotone(table, costs.names)
+        spots = lattice.checked_spots(costs)
+        if finite(spots.costs).all() and (monotone or not turn(spots)):
+            return _MonotoneThresholds(lattice, finite_cost(costs, sign), monotone)
+    costs.check_shape(table := costs.table(visible, effort))
     return _ListedThresholds(system, allowed(table, sign))
 
 

@@ -28,6 +28,3 @@ def any_point(system: System) -> Array:
 
 def joined(methods: Iterable[str]) -> str:
     return " + ".join(dict.fromkeys(methods)) or "a single point"
-
-
-Found = Candidate

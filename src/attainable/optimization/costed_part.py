@@ -1,12 +1,14 @@
 """The case that every method for an optimum takes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..basics import limits
 from ..basics.integers import Array, exact_sum
+from ..structure.effort import Effort
 from ..structure.forest import Forest
 from ..structure.network import Network, as_network
 from ..structure.parts import Part, is_plain
@@ -17,6 +19,8 @@ from .costs.arithmetic import total
 from .costs.cost_table import CostTable
 from .costs.costed_system import CostedSystem
 from .costs.rounding import tolerance
+
+Solve: TypeAlias = Callable[[CostedSystem, Effort], Candidate]
 
 
 def allowed_loss(cost: Any, gap: float) -> Any:

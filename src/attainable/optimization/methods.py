@@ -15,15 +15,16 @@ from ..structure.forest import Forest
 from ..structure.normal_form import Reduction, reduce
 from ..structure.parts import Part, Split, parts, recognise
 from ..structure.planner import LINEAR, Method, MethodTable
-from ..structure.subtotals import Subtotals
 from .candidate import Candidate, any_point, joined
 from .convex.lagrangian_windows import WINDOWS, solve_in_windows, windows_work
 from .convex.marginal_costs import MARGINAL_COSTS
 from .convex.min_cost_flow import MIN_COST_FLOW
-from .costed_part import CostedPart
+from .costed_part import CostedPart, Solve
 from .costs.arithmetic import total
 from .costs.cost_table import check_size
 from .costs.costed_system import CostedSystem
+from .nonconvex.cell_search import CELLS, CellSearch, cells_work
+from .nonconvex.segment_model import SEGMENTS, lifted, segments_work
 from .programmes import methods as programmes
 from .pruning import methods as pruning
 
@@ -38,10 +39,16 @@ def _separately(case: CostedPart, effort: Effort) -> Candidate:
     return Candidate(table.only(table.costs == table.extremes(np.minimum)[table.owners]).spans()[1], SEPARATELY)
 
 
-def _in_windows(case: CostedPart, effort: Effort) -> Candidate:
-    return solve_in_windows(
-        case, lambda costed, share: solve_separable(costed, share, case.workers, gap=case.gap), effort
-    )
+def _solver(case: CostedPart) -> Solve:
+    """Return the means for a method to hand on what is left of its case."""
+    return lambda costed, effort: solve_separable(costed, effort, case.workers, gap=case.gap)
+
+
+def _by_segments(case: CostedPart, effort: Effort) -> Candidate:
+    found = _solver(case)(wider := lifted(case.costed), effort)
+    point = found.point[: len(case.system)].astype(case.system.upper.dtype)
+    gap = found.gap and found.gap - total(wider.terms(found.point)) + total(case.costed.terms(point))
+    return Candidate(point, joined([SEGMENTS, found.method]), gap)
 
 
 OPTIMUM: MethodTable[CostedPart, Candidate] = MethodTable(
@@ -50,7 +57,9 @@ OPTIMUM: MethodTable[CostedPart, Candidate] = MethodTable(
         MARGINAL_COSTS,
         Method(SEPARATELY, lambda case: None if len(case.system.rows) else LINEAR, _separately),
         MIN_COST_FLOW,
-        Method(WINDOWS, windows_work, _in_windows),
+        Method(WINDOWS, windows_work, lambda case, effort: solve_in_windows(case, _solver(case), effort)),
+        Method(CELLS, cells_work, lambda case, effort: CellSearch(case, _solver(case), effort).run(), open_ended=True),
+        Method(SEGMENTS, segments_work, _by_segments),
         *programmes.OPTIMA,
         *pruning.METHODS,
     ],
@@ -75,8 +84,7 @@ def solve_separable(
     system = costed.system
     if forest and costed.convex and not system.values and len(system) > _FEW:
         system = forest.system.within(system.lower, system.upper)
-        part = recognise(system)
-        vars(part)["_recognised"] = replace(forest, system=system), Subtotals.none(system)
+        part = recognise(system, forest=replace(forest, system=system))
         return solve_part(CostedPart(part, costed, workers), effort, _AS_GIVEN)
     reduction = reduce(system)
     point, methods, gaps = reduction.system.lower.copy(), [], []

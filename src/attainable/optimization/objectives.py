@@ -1,18 +1,16 @@
 """The objectives that users describe. They are read against the variables only when a problem is solved."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, TypeAlias
 
-from numpy.typing import ArrayLike
-
 from ..basics.errors import InputError
-from ..basics.integers import Array
 from ..model import inputs
-from ..model.hints import Each, Number
+from ..model.hints import Each, Labelled, Number
 
-CostTables: TypeAlias = Each[Each[Number | None]]
-CostFunction: TypeAlias = Callable[[Array, Array], ArrayLike]
+CostTables: TypeAlias = Each[Each[Number | None] | Each[Each[Number | None]]]
+CostFunctions: TypeAlias = Callable[[Any, Any], Any] | Each[Callable[[Any], Any]]
+Corners: TypeAlias = Iterable[Iterable[Number]] | Labelled[Number]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +24,10 @@ class Linear:
     (4, 0, 6)
     """
 
-    coefficients: Each[Number]
+    coefficients: Each[Number | Each[Number]]
 
     def __post_init__(self) -> None:
-        if not inputs.is_labelled(self.coefficients):
+        if not inputs.is_labelled(self.coefficients) and getattr(self.coefficients, "ndim", 0) != 2:
             object.__setattr__(self, "coefficients", inputs.sequence(self.coefficients, "the coefficients"))
 
 
@@ -37,18 +35,21 @@ class Linear:
 class Separable:
     """The objective ``sum(f_i(x[i]))``.
 
-    ``cost`` holds a table for each variable, ``cost[i][value]``, or is a function ``cost(i, x)`` of two integer arrays
-    of one shape. An infinite cost forbids the value. Declaring the ``curvature`` lets a convex cost be minimised, or a
-    concave one maximised, without asking about every value.
+    ``cost`` holds a table for each variable, ``cost[i][value]``, or a function ``f(x)`` for each, or is one function
+    ``cost(i, x)``. Functions get arrays; with ``vectorized=False`` they get one value, and a label for ``i``. An
+    infinite cost forbids the value. Not every value need be asked about if the ``curvature`` is declared (convex when
+    minimising, concave when maximising), or that each cost is ``monotone``: it only rises or only falls.
 
     >>> from attainable import Problem, minimize
     >>> minimize(Problem(3, upper=[3, 3]), Separable([[0, 5, 6, 7], [0, 1, 4, 9]])).x
     (3, 0)
     """
 
-    cost: CostTables | CostFunction
+    cost: CostTables | CostFunctions
     _: KW_ONLY
     curvature: Literal["convex", "concave"] | None = None
+    monotone: bool = False
+    vectorized: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cost", _reusable(self.cost))
@@ -68,12 +69,46 @@ class Bottleneck:
     (8, 4)
     """
 
-    cost: CostTables | CostFunction
+    cost: CostTables | CostFunctions
     _: KW_ONLY
     monotone: bool = False
+    vectorized: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cost", _reusable(self.cost))
+
+
+@dataclass(frozen=True, eq=False)
+class Piecewise:
+    """A sum of costs that are straight between ``breakpoints``: for each variable, pairs ``(value, cost)`` in order.
+
+    No value outside them is allowed, nor any between a breakpoint of infinite cost and its neighbours. A jump, such as
+    a fixed charge, is two neighbouring values.
+
+    >>> from attainable import Problem, minimize
+    >>> offers = [[(0, 0), (1, 903), (1000, 3900)], [(0, 0), (200, 1000), (1000, 3400)]]
+    >>> minimize(Problem(900, [0, 0]), Piecewise(offers)).x
+    (0, 900)
+    """
+
+    breakpoints: Each[Corners | Each[Corners]]
+
+    def __post_init__(self) -> None:
+        if inputs.is_scalar(self.breakpoints):
+            raise InputError(
+                f"breakpoints must hold pairs (value, cost) for each variable, not {inputs.shown(self.breakpoints)}"
+            )
+        object.__setattr__(self, "breakpoints", _listed(self.breakpoints))
+
+
+Termwise = Linear | Separable | Piecewise | Bottleneck  # the objectives that have a cost for each variable
+
+
+def _listed(given: Any) -> Any:
+    """Read generators now, such as a ``zip`` of values and costs, so that an objective can be used again."""
+    if isinstance(given, Iterator | list):
+        return [list(item) if isinstance(item, Iterator) else item for item in given]
+    return {key: _listed(item) for key, item in given.items()} if type(given) is dict else given
 
 
 def _reusable(cost: Any) -> Any:

@@ -8,25 +8,28 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from ..basics.errors import InputError, LimitError, NoPoint, forbidden
-from ..basics.integers import Array, pack, plain
-from ..model import inputs
-from ..model.problem import Problem, given_names, labels_of, system_of
+from ..basics.errors import InfeasibleError, InputError, LimitError, NoPoint, forbidden
+from ..basics.integers import Array, plain
+from ..model import decimals, inputs
+from ..model.problem import Problem, terms_of
 from ..model.results import Bounds, Solution, Status
+from ..model.terms import Terms
 from ..structure.effort import Effort
 from ..tightening.box import Box
 from ..tightening.conflicts.explanation import explaining
+from ..tightening.enclosure import enclose
 from ..tightening.methods import find_point
 from .candidate import GRACE_SECONDS
 from .costs.arithmetic import allowance
 from .costs.cost_table import TooManyValues, Unlisted
 from .costs.evaluation import Costs, NoCost
-from .costs.spot_checks import Hole
-from .objectives import Bottleneck, Linear, Separable
+from .costs.lattice import Hole
+from .missing_bounds import Enclosure
+from .objectives import Bottleneck, Termwise
 from .preparation import StartingBox, attainable_bounds, attainable_values, is_attained, starting_box
 from .routes import FunctionRoute, Optimum, SumRoute, WorstRoute
 
-_FARTHEST = 10**300  # stands for an infinite distance, and can be compared with floats and integers alike
+_FARTHEST = 10**250  # stands for an infinite distance, and can be compared with floats and integers alike
 
 Result = TypeVar("Result")
 Route = SumRoute | WorstRoute | FunctionRoute
@@ -51,10 +54,14 @@ class Optimizer:
     ) -> None:
         self._problem, self._objective, self._sign = problem, objective, sign
         self._workers, self._executor = workers, executor
-        self._costs = _costs(problem, objective)
-        self._within = None if within is None else distance(within, "within")
-        with explaining(problem, effort):
-            self._route = self._route_from(starting_box(problem, effort))
+        self._terms = terms_of(problem)
+        self._costs = _costs(self._terms, objective)
+        self._scale = self._costs.scale if self._costs else 1
+        self._within = None if within is None else self._scale * _exact(distance(within, "within"))
+        enclosure = Enclosure(self._costs, sign, self._within, not isinstance(objective, Bottleneck), effort)
+        with self._explaining(effort):
+            system = self._costs.confine(self._terms.system) if self._costs else self._terms.system
+            self._route = self._route_from(starting_box(system, lambda own: enclosure.finite(own, self._terms.name)))
         self._narrower = [attainable_bounds, attainable_values]
 
     @property
@@ -79,8 +86,9 @@ class Optimizer:
     def solution(self, found: Optimum) -> Solution:
         status = Status.OPTIMAL if found.proved else Status.FEASIBLE
         value, bound = (self._sign * cost + 0 for cost in (found.cost, found.bound))  # adding 0 turns -0.0 into 0.0
-        point = tuple(found.point[: len(self._problem)].tolist())
-        return Solution(point, value, bound, status, found.method, None, given_names(self._problem))
+        if self._scale > 1:
+            value, bound = map(self._terms.units.quotient, (value, bound))
+        return self._terms.solution(found.point, value, bound, status, found.method)
 
     def ranges(self, effort: Effort) -> Bounds:
         """Return each variable's range over the points ``within`` the optimum."""
@@ -89,10 +97,7 @@ class Optimizer:
                 box = self._run(lambda route: route.ranges(self._within, effort), effort)
             except Unlisted:
                 box = Box.unproved(*self.box)
-        own = slice(len(self._problem))
-        return Bounds(
-            pack(box.lower[own]), pack(box.upper[own]), box.exact[own], box.method, given_names(self._problem)
-        )
+        return self._terms.bounds(box.lower, box.upper, box.exact, box.method)
 
     def _route_from(self, start: StartingBox) -> Route:
         if self._costs is None:
@@ -127,9 +132,12 @@ class Optimizer:
                 yield
             except NoPoint:
                 try:
-                    find_point(self._route.start.system, Effort(max(effort.left, GRACE_SECONDS)))
+                    grace = Effort(max(effort.left, GRACE_SECONDS))
+                    find_point(enclose(self._terms.system, grace)[0], grace)
                 except LimitError:
                     raise forbidden(proved_feasible=False) from None
+                if self._costs and self._costs.breakpoints:
+                    raise InfeasibleError("no feasible point lies within the breakpoints", ["objective"]) from None
                 raise forbidden() from None
 
 
@@ -140,16 +148,22 @@ def distance(value: Any, what: str) -> Any:
     return min(plain(value), _FARTHEST)
 
 
-def _costs(problem: Problem, objective: Any) -> Costs | None:
+def _exact(distance: Any) -> Any:
+    """A float stands for the short decimal that it is, but for rounding noise."""
+    if isinstance(distance, float):
+        distance = decimals.short(distance) or distance
+    return distance if isinstance(distance, int) else decimals.fraction(distance)
+
+
+def _costs(terms: Terms, objective: Any) -> Costs | None:
     """Read the objective against the variables; None stands for a function of points."""
-    system_of(problem)
-    if isinstance(objective, Bottleneck) and not len(problem):
+    if isinstance(objective, Bottleneck) and not terms.size:
         raise InputError("a Bottleneck needs at least one variable")
-    if isinstance(objective, Linear | Separable | Bottleneck):
-        return Costs(objective, labels_of(problem))
+    if isinstance(objective, Termwise):
+        return Costs(objective, terms.labels, terms.units)
     if not callable(objective) or isinstance(objective, type):
         raise InputError(
-            "the objective must be a Linear, a Separable, a Bottleneck or a function of a block of points, "
-            f"not {inputs.shown(objective)}"
+            "the objective must be a Linear, a Separable, a Piecewise, a Bottleneck or a function of a block of "
+            f"points, not {inputs.shown(objective)}"
         )
     return None

@@ -1,16 +1,15 @@
 """The values from which every method starts, and narrower ones for a cost that is not defined on them all."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..basics.errors import LimitError, NoPoint
 from ..basics.integers import dtype_for, exact_sum, magnitude, pack
-from ..model.problem import Problem, system_of
 from ..structure.effort import Effort
 from ..structure.forest import Forest, as_plain_forest
 from ..structure.system import System
-from ..tightening.enclosure import finite_system
 from ..tightening.methods import attainable_box, find_point
 from ..tightening.nested import nested_ranges
 from ..tightening.one_sum.closed_form import one_sum_bounds
@@ -30,16 +29,16 @@ class StartingBox:
     ask_all: bool = False
 
 
-def starting_box(problem: Problem, effort: Effort) -> StartingBox:
+def starting_box(system: System, enclosed: Callable[[System], System]) -> StartingBox:
     """Narrow the bounds as far as costs next to nothing: exactly on nested sums, else by propagation."""
-    system, rows = system_of(problem), system_of(problem).rows
+    rows = system.rows
     if system.is_one_sum and (ends := one_sum_bounds(system.lower, system.upper, rows.lower.item(), rows.upper.item())):
         system, size = system.within(*ends), len(system)
         root, ones = np.zeros(size, dtype=np.int64), np.ones(size + 1, dtype=np.int64)
         least, most = max(rows.lower.item(), exact_sum(ends[0])), min(rows.upper.item(), exact_sum(ends[1]))
         finite = replace(system, rows=replace(rows, lower=pack([least]), upper=pack([most])))
         return StartingBox(system, Forest(finite, ones[:1], root, [0], ones[1:], ones[:1]))
-    system = finite_system(problem, effort)
+    system = enclosed(system)
     if forest := as_plain_forest(system):
         # The tree gives the rows finite bounds too, which spares the passes over every entry that ``computable`` makes.
         size, dtype = len(system), dtype_for(2 * (magnitude(system.lower, system.upper) + 1) * len(system))

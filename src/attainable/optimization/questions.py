@@ -14,10 +14,10 @@ from ..model.problem import Problem
 from ..model.results import Bounds, Solution
 from ..structure import progress
 from ..structure.effort import Effort
-from .objectives import Bottleneck, Linear, Separable
+from .objectives import Termwise
 from .optimizer import Optimizer, distance
 
-Objective: TypeAlias = Linear | Separable | Bottleneck | Callable[[Array], ArrayLike]
+Objective: TypeAlias = Termwise | Callable[[Array], ArrayLike]
 _LEAST_SECONDS = 0.1  # a small problem is solved even if no time was granted
 
 
@@ -33,11 +33,11 @@ def minimize(
 ) -> Solution:
     """Return a feasible point at which the objective is least.
 
-    Its value equals ``min(map(objective, points(problem)))``. The objective is a ``Linear``, ``Separable`` or
-    ``Bottleneck``, or any function from a block of points to their values, which is tried on every point, on the
-    ``executor`` if there is one. ``workers`` is the number of threads for CP-SAT. After ``time_limit`` seconds the
-    best point so far comes back with the status ``"feasible"``, as may one that is proved to be within the
-    relative ``gap`` of the optimum.
+    Its value equals ``min(map(objective, points(problem)))``. The objective is a ``Linear``, ``Separable``,
+    ``Piecewise`` or ``Bottleneck``, or any function from a block of points to their values, which is tried on every
+    point, on the ``executor`` if there is one. ``workers`` is the number of threads for CP-SAT. After ``time_limit``
+    seconds the best point so far comes back with the status ``"feasible"``, as may one that is proved to be within
+    the relative ``gap`` of the optimum.
 
     >>> best = minimize(Problem(12, upper=[9, 9, 9]), Separable(lambda i, x: (i + 1) * x**2, curvature="convex"))
     >>> best.x, best.value, best.status == "optimal"

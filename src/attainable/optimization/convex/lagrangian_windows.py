@@ -8,7 +8,7 @@ come from linear programmes on ever finer grids; poor ones would only make the w
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +16,13 @@ from ...basics import limits
 from ...basics.errors import GaveUp, NoPoint, OverBudget
 from ...basics.integers import Array, exact_sum, runs
 from ...structure.effort import WORK_PER_SECOND, Effort
-from ...structure.rows import Rows
 from ...structure.system import System
 from ..candidate import Candidate, joined
-from ..costed_part import CostedPart
+from ..costed_part import CostedPart, Solve
 from ..costs.arithmetic import allowance, is_float
 from ..costs.costed_system import CostedSystem, rise
+from ..pruning.dual_simplex import Segments
+from ..pruning.segment_lp import solve_segments
 from .thresholds import advance
 
 _STEPS = 4  # of the grid on each side of the last solution
@@ -31,12 +32,12 @@ _ROUNDING = 2.0**-50
 _GRID_WORK = 40_000  # of one linear programme, before the share of each entry of the rows
 
 WINDOWS = "Lagrangian windows"
-Solve: TypeAlias = Callable[[CostedSystem, Effort], Candidate]
 
 
 def windows_work(case: CostedPart) -> float | None:
     system = case.system
-    if not case.costed.convex or case.slopes is not None or system.values or system.lower.dtype == object:
+    curved = case.costed.convex and case.slopes is None and case.costed.bends is None
+    if not curved or system.values or system.lower.dtype == object:
         return None
     grids = math.log2(case.values / len(system)) + 4
     return grids * (_GRID_WORK + 400 * len(system.rows.columns)) if len(system.rows) else None
@@ -158,26 +159,15 @@ def _on_grid(
     costed: CostedSystem, lower: Array, upper: Array, step: int, effort: Effort
 ) -> tuple[Array, Array, bool] | None:
     """Solve with the cost taken as straight between the points of a grid. Also tell if floats allow no finer one."""
-    from ...backend.relaxation import solve_relaxation
-
-    rows, counts = costed.system.rows, -((lower - upper) // step)
+    counts = -((lower - upper) // step)
     owners = np.repeat(np.arange(len(lower)), counts)
     starts = lower[owners] + step * runs(0 * counts, counts)
     lengths = np.minimum(upper[owners] - starts, step)
     rises = rise(costed.cost, owners, starts, starts + lengths)
     slopes = rises.astype(np.float64) / lengths
-    firsts, repeats, base = np.cumsum(counts) - counts, counts[rows.columns], rows.sums(lower)
-    wide = Rows(
-        np.append(0, np.cumsum(repeats))[rows.starts],
-        runs(firsts[rows.columns], repeats),
-        np.repeat(rows.weights, repeats).astype(np.float64),
-        (rows.lower - base) / step,
-        (rows.upper - base) / step,
-    )
-    scale = float(np.median(np.abs(slopes))) or 1.0
-    if (found := solve_relaxation(slopes / scale, lengths / step, wide, effort.left)) is None:
+    relaxed = solve_segments(costed.system.rows, lower, Segments(owners, slopes, lengths), effort, unit=step)
+    if not relaxed.solved:
         return None
-    moved = np.rint(np.bincount(owners, found[0], len(lower)) * step).astype(np.int64)
     bends = np.diff(slopes)[owners[1:] == owners[:-1]].sum() * step
     blurred = is_float(rises) and bends < allowance(costed.terms(lower), 0)
-    return np.clip(lower + moved, lower, upper), found[1] * scale, bool(blurred)
+    return np.clip(np.rint(relaxed.point).astype(np.int64), lower, upper), -relaxed.multipliers, bool(blurred)

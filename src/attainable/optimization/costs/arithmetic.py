@@ -103,16 +103,3 @@ def allowance(terms: Array, within: Any) -> Any:
     if not is_float(terms):
         return math.floor(within)
     return float(within) + _ROUNDING * (float(np.abs(terms).sum()) + float(within))
-
-
-def whole_multiples(costs: Array, largest: float) -> tuple[Array, float]:
-    """Return float costs as integers up to ``largest``, and their unit: a power of ten if one leaves no remainder."""
-    most = float(np.abs(costs).max(initial=0))
-    for digits in range(10):
-        if most * 10**digits > min(largest, 2**50):
-            break
-        scaled = costs * 10**digits
-        if (np.abs(scaled - np.rint(scaled)) <= np.abs(scaled) * 2**-50).all():
-            return np.rint(scaled).astype(np.int64), 10.0**-digits
-    exponent = math.frexp(most)[1] - math.frexp(max(largest, 2))[1] + 1
-    return np.rint(np.ldexp(costs, -exponent)).astype(np.int64), math.ldexp(1, exponent)

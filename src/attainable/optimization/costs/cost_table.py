@@ -133,8 +133,7 @@ def check_size(size: int) -> None:
     if size > limits.COST_VALUES:
         raise TooManyValues(
             f"the variables have more than {limits.COST_VALUES:,} values in all, too many to ask the cost of each; "
-            "narrow the bounds, use a step, or declare the cost's shape: its curvature on plain sums, "
-            "or monotone=True for a Bottleneck"
+            "narrow the bounds, use a step, declare the cost's curvature or monotone=True, or give it as a Piecewise"
         )
 
 
@@ -167,6 +166,3 @@ def _growing_pieces(size: int, effort: Effort) -> Iterator[slice]:
         start += length
         if not left - effort.left > _PIECE_SECONDS:
             length = min(4 * length, PIECE)
-
-
-Listing = CostTable

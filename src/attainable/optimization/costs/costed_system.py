@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from ...basics import limits
-from ...basics.integers import Array, assigned, exact_sum, magnitude, pack
+from ...basics.integers import Array, ceil_div, exact_sum, magnitude, pack, runs
 from ...structure.effort import Effort
 from ...structure.normal_form import Reduction
 from ...structure.system import System
 from ..convex.thresholds import advance
 from .arithmetic import exact_if_whole, finite, is_float, products, roomy, signed, total
 from .cost_table import WIDE, Cost, CostTable, list_costs
-from .curvature import check_curvature, is_convex, is_straight
+from .curvature import is_convex, is_straight
 from .evaluation import Costs, allowed
-from .spot_checks import Hole, Lattice
+from .lattice import Hole, Lattice
+from .segments import corners
 
 _PRECISE_BITS = 36  # a float difference smaller than its terms by more bits than this is mostly rounding
 
@@ -26,6 +27,7 @@ class CostedSystem:
     """``cost`` is finite on the values of ``system``, or raises ``Hole``. A linear cost has its ``slopes``.
 
     It is the user's cost times ``sign``. ``straight`` marks a table that has slopes once it is in normal form.
+    A ``monotone`` cost was declared so, and is not listed. A piecewise linear one has variables and their ``bends``.
     """
 
     system: System
@@ -35,6 +37,8 @@ class CostedSystem:
     quick_marginal: Cost | None = None
     straight: bool = False
     sign: int = 1
+    monotone: bool = False
+    bends: tuple[Array, Array] | None = None
 
     def terms(self, point: Array) -> Array:
         return self.cost(np.arange(len(point)), point)
@@ -55,6 +59,9 @@ class CostedSystem:
             cheapest = np.where(self.slopes > 0, system.lower, system.upper)
         elif self.convex and not system.values:
             cheapest = advance(self.marginals(), everyone, system.lower, system.upper, np.array(0), np.array(-1))
+        elif self.monotone or self.bends:
+            ends = corners(system, self.cost, self.bends or (everyone[:0], everyone[:0]))[0]
+            return total(self.terms(point)) - total(ends.extremes(np.minimum))
         elif exact_sum(system.sizes()) <= (limits.COST_VALUES if isinstance(self.cost, CostTable) else 10 * WIDE):
             return total(self.terms(point)) - total(self.table().extremes(np.minimum))
         else:
@@ -99,7 +106,17 @@ class CostedSystem:
         if self.straight:
             rises = rise(cost, np.arange(len(system)), system.lower, system.upper)
             slopes = rises / system.upper.astype(np.float64) if is_float(rises) else pack(rises // system.upper)
-        return CostedSystem(system, cost, self.convex, slopes, None, self.straight, self.sign)
+        bends = self.bends and _moved_bends(self.bends, chosen, offset, stride)
+        return replace(self, system=system, cost=cost, slopes=slopes, quick_marginal=None, bends=bends)
+
+
+def _moved_bends(bends: tuple[Array, Array], chosen: Array, offset: Array, stride: Array) -> tuple[Array, Array]:
+    first, stop = (bends[0].searchsorted(chosen, side) for side in ("left", "right"))
+    owners = np.arange(len(chosen)).repeat(stop - first)
+    distances, strides = roomy(bends[1][runs(first, stop - first)]) - offset[owners], stride[owners]
+    if (strides == 1).all():
+        return owners, distances
+    return owners.repeat(2), np.column_stack([distances // strides, ceil_div(distances, strides)]).ravel()
 
 
 def rise(cost: Cost, variables: Array, start: Array, end: Array) -> Array:
@@ -110,7 +127,7 @@ def linear(system: System, slopes: Array, sign: int = 1) -> CostedSystem:
     return CostedSystem(system, lambda i, values: products(slopes[i], values), True, slopes, sign=sign)
 
 
-def padded(cost: Cost, size: int) -> Cost:
+def padded(cost: Cost, size: int, with_helpers: int) -> Cost:
     """Return the cost with 0 for each variable from ``size`` on."""
 
     def extended(variables: Array, values: Array) -> Array:
@@ -120,42 +137,31 @@ def padded(cost: Cost, size: int) -> Cost:
         result[real] = costs
         return result
 
-    return extended
+    return cost if size == with_helpers else extended
 
 
 def price(system: System, costs: Costs, sign: int, effort: Effort, *, ask_all: bool = False) -> CostedSystem:
     """Return the system without its forbidden values, and ``sign`` times the cost."""
-    size, curvature = len(costs.names), costs.curvature
+    size, system = len(costs.names), costs.confine(system)
     if costs.coefficients is not None:
         slopes = signed(exact_if_whole(costs.coefficients), sign)
-        slopes = np.append(slopes, np.zeros(len(system) - size, dtype=np.int64))
-        return linear(held_at_zero(system, costs.barred), slopes, sign)
-    convex = curvature == ("convex" if sign > 0 else "concave")
-    visible = system.first_variables(size)
-    cost: Cost
-    straight = False
-    if convex and costs.tables is None and not ask_all and (size > WIDE or exact_sum(visible.sizes()) > WIDE):
+        return linear(system, np.append(slopes, np.zeros(len(system) - size, dtype=np.int64)), sign)
+    convex, visible = costs.curvature == ("convex" if sign > 0 else "concave"), system.first_variables(size)
+    unlisted = padded(finite_cost(costs, sign), size, len(system))
+    if costs.breakpoints:
+        table = corners(visible, unlisted, bends := costs.breakpoints.bends)[0]
+        return CostedSystem(system, unlisted, is_convex(table), None, None, is_straight(table), sign, bends=bends)
+    shaped = (convex or costs.monotone) and costs.tables is None and not ask_all
+    if shaped and (size > WIDE or exact_sum(visible.sizes()) > WIDE):
         lattice = Lattice(system, size).without_infinite_ends(costs)
-        spots = lattice.checked_spots(costs, lambda spots: check_curvature(spots, curvature, costs.names))
-        if not finite(spots.costs).all():
+        if not finite((spots := lattice.checked_spots(costs)).costs).all():
             raise Hole
-        system, cost = lattice.system, finite_cost(costs, sign)
-        if size == len(system) and is_float(spots.costs):
-            return CostedSystem(system, cost, True, quick_marginal=_float_marginal(costs, sign), sign=sign)
-    else:
-        table = costs.table(visible, effort)
-        check_curvature(table, curvature, costs.names)
-        cost = table = allowed(table, sign)
-        straight = is_straight(table)
-        system, convex = table.confine(system), straight or is_convex(table, declared=convex)
-    return CostedSystem(system, cost if size == len(system) else padded(cost, size), convex, None, None, straight, sign)
-
-
-def held_at_zero(system: System, variables: Array) -> System:
-    if not len(variables):
-        return system
-    lower, upper = np.maximum(system.lower[variables], 0), np.minimum(system.upper[variables], 0)
-    return system.within(assigned(system.lower, variables, lower), assigned(system.upper, variables, upper)).snapped()
+        marginal = _float_marginal(costs, sign) if size == len(system) and is_float(spots.costs) else None
+        return CostedSystem(lattice.system, unlisted, convex, None, marginal, sign=sign, monotone=costs.monotone)
+    costs.check_shape(table := costs.table(visible, effort))
+    straight = is_straight(table := allowed(table, sign))
+    convex = straight or is_convex(table, declared=convex)
+    return CostedSystem(table.confine(system), padded(table, size, len(system)), convex, None, None, straight, sign)
 
 
 def _float_marginal(costs: Costs, sign: int) -> Cost:

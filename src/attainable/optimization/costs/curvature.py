@@ -1,7 +1,8 @@
 """Finding the shape of listed costs, and holding them to a declared one."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NoReturn
 
 import numpy as np
 
@@ -57,13 +58,22 @@ def is_straight(table: CostTable) -> bool:
     return True
 
 
-def check_curvature(table: CostTable, curvature: str | None, names: Sequence[str]) -> None:
-    """Raise a ``Contradiction`` if the finite costs contradict the curvature."""
-    if curvature is None:
-        return
-    table = table.only(finite(table.costs))
-    if (place := _bulge(table, 1 if curvature == "convex" else -1, TOLERANCE, _noise(table))) is not None:
-        raise _contradiction(table, range(place - 1, place + 2), curvature, names)
+def check_shape(
+    table: CostTable, curvature: str | None, monotone: bool, names: Sequence[str], text: Callable[[int, int], str]
+) -> None:
+    """Raise a ``Contradiction`` if the finite costs contradict a declaration. ``text`` spells a variable's value."""
+
+    def refuse(places: Sequence[int], shape: str) -> NoReturn:
+        variable = table.owners.item(places[0])
+        seen = [f"{number(table.costs.item(k))} at {text(variable, table.values.item(k))}" for k in places]
+        raise Contradiction(f"the cost of {names[variable]!r} is declared {shape} but is {listing(seen)}")
+
+    if curvature or monotone:
+        table = table.only(finite(table.costs))
+    if curvature and (place := _bulge(table, 1 if curvature == "convex" else -1, TOLERANCE, _noise(table))):
+        refuse(range(place - 1, place + 2), curvature)
+    if monotone and (places := turn(table)):
+        refuse(places, "monotone")
 
 
 def _noise(table: CostTable) -> Array:
@@ -75,25 +85,14 @@ def _noise(table: CostTable) -> Array:
     return noise
 
 
-def _turn(table: CostTable) -> list[int] | None:
+def turn(table: CostTable) -> list[int] | None:
     """Return the places of a rise and a fall in one variable's finite costs, each more than the rounding of floats."""
-    seen = np.full((2, len(table)), -1)
+    seen, noise = np.full((2, len(table)), -1), _noise(table)
     for start, (owners, _, costs) in zip(itertools.count(0, PIECE), table.overlapping_pieces()):
-        rises, slack = np.diff(roomy(costs)), _NOISE * np.abs(costs[1:]) if is_float(costs) else 0
+        rises, slack = np.diff(roomy(costs)), noise[owners[1:]]
         for side, moved in enumerate((rises > slack, rises < -slack)):
             places = np.flatnonzero(moved & (owners[1:] == owners[:-1]))[::-1]
             seen[side, owners[places]] = start + places
         for i in np.flatnonzero((seen[:, owners[0] : owners[-1] + 1] >= 0).all(axis=0))[:1] + owners[0]:
             return sorted({*seen[:, i].tolist(), *(seen[:, i] + 1).tolist()})
     return None
-
-
-def check_monotone(table: CostTable, names: Sequence[str]) -> None:
-    table = table.only(finite(table.costs))
-    if places := _turn(table):
-        raise _contradiction(table, places, "monotone", names)
-
-
-def _contradiction(table: CostTable, places: Sequence[int], shape: str, names: Sequence[str]) -> Contradiction:
-    seen = [f"{number(table.costs.item(k))} at {number(table.values.item(k))}" for k in places]
-    return Contradiction(f"the cost of {names[table.owners[places[0]]]!r} is declared {shape} but is {listing(seen)}")

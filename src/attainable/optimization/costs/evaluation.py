@@ -2,8 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,14 +10,18 @@ from ...basics import integer_sets
 from ...basics.display import number
 from ...basics.errors import InputError, NoPoint
 from ...basics.integer_sets import Domain
-from ...basics.integers import Array, frozen, magnitude, pack
+from ...basics.integers import Array, assigned, frozen, magnitude, pack
+from ...model.labels import Labels
+from ...model.units import WHOLE, Units
 from ...structure.effort import Effort
 from ...structure.rows import Rows
 from ...structure.system import System
-from ..objectives import Bottleneck, Linear, Separable
-from .arithmetic import amounts, exact_if_whole, finite, is_float, products, signed
-from .cost_table import Listing, list_costs
-from .curvature import check_curvature
+from ..objectives import Linear, Piecewise, Termwise
+from .arithmetic import exact_if_whole, finite, is_float, products, signed
+from .breakpoints import Breakpoints
+from .cost_table import CostTable, list_costs
+from .curvature import check_shape
+from .function_input import WAYS_OUT, checked, read_function
 from .table_input import read_coefficients, read_tables
 
 IS_NAN = "is NaN; use an infinite cost to forbid a value"
@@ -37,29 +40,43 @@ class Costs:
     """The user's own cost as a function of flat arrays of variables and values. Infinities are left in.
 
     A ``Linear`` has finite ``coefficients``, with 0 for the variables in ``barred``, which an infinite one holds at 0.
+    To keep them exact under fractional steps, its costs are ``scale`` times the user's.
     """
 
-    def __init__(self, objective: Linear | Separable | Bottleneck, names: Sequence[str]) -> None:
-        self.names = names
+    def __init__(self, objective: Termwise, names: Sequence[str], units: Units = WHOLE) -> None:
+        self.names = labels = names if isinstance(names, Labels) else Labels(len(names), tuple(names))
+        self.units, self.scale = units, 1
         self.curvature: str | None = getattr(objective, "curvature", None)
         self.monotone: bool = getattr(objective, "monotone", False)
         self.coefficients: Array | None = None
-        self.tables: Listing | None = None
+        self.tables: CostTable | None = None
+        self.breakpoints: Breakpoints | None = None
         self.barred: Array = np.zeros(0, dtype=np.int64)
         self._wraps_from: int | None = None
         if isinstance(objective, Linear):
-            self.coefficients = given = read_coefficients(objective.coefficients, names)
+            self.coefficients = given = read_coefficients(objective.coefficients, labels)
             if given.dtype != np.int64 and not (kept := finite(given)).all():
                 given, self.barred = np.where(kept, given, 0), np.flatnonzero(~kept)
-                self.coefficients = given if is_float(given) else pack(given)
-        elif callable(objective.cost):
-            self._function = objective.cost
+                self.coefficients = given = given if is_float(given) else pack(given)
+            if not units.whole:
+                self.coefficients, self.scale = products(given, units.multipliers), units.denominator
+        elif isinstance(objective, Piecewise):
+            self.breakpoints = Breakpoints(objective.breakpoints, labels, units)
+        elif function := read_function(objective.cost, objective.vectorized, labels, units):
+            self._function = function
         else:
-            self.tables = read_tables(objective.cost, names)
+            self.tables = read_tables(objective.cost, labels, units)
+
+    def value_text(self, variable: int, value: int) -> str:
+        return number(self.units.value(variable, value))
+
+    def confine(self, system: System) -> System:
+        """Return the system without the values that are forbidden by the form of the cost, or raise ``NoPoint``."""
+        return self.breakpoints.confine(system) if self.breakpoints else held_at_zero(system, self.barred)
 
     def __call__(self, variables: Array, values: Array) -> Array:
         def what(k: int) -> str:
-            return f"the cost of {self.names[variables[k]]!r} at {number(values.item(k))}"
+            return f"the cost of {self.names[variables[k]]!r} at {self.value_text(variables[k], values.item(k))}"
 
         def refuse(wrong: Array, fault: str) -> None:
             if wrong.any():
@@ -71,6 +88,8 @@ class Costs:
             if len(self.barred) and (barred := np.isin(variables, self.barred) & (values != 0)).any():
                 return np.where(barred, np.inf, costs if is_float(costs) else costs.astype(object))
             return costs
+        if self.breakpoints:
+            return self.breakpoints(variables, values)
         if self.tables is not None:
             places = self.tables.find(variables, values)
             refuse(places < 0, "is missing from its table")
@@ -89,9 +108,14 @@ class Costs:
         # Dividing by zero is the natural way to forbid a value. The copies keep a function from changing our arrays.
         with np.errstate(divide="ignore", invalid="ignore"):
             result = self._function(variables.copy(), values.copy())
-        return checked(result, len(values), what, "cost(i, x) must return one number for each item of x")
+        try:
+            return checked(result, len(values), what, "cost(i, x) must return one number for each item of x")
+        except InputError as error:
+            if np.ndim(result) == 0:
+                error.add_note(WAYS_OUT)
+            raise
 
-    def outgrow_int64(self, spots: Listing) -> bool:
+    def outgrow_int64(self, spots: CostTable) -> bool:
         """Tell whether the function's own int64 arithmetic wrapped around at these spots.
 
         If it did, large values are passed as Python integers from now on. A missing upper bound is enough to take
@@ -122,25 +146,27 @@ class Costs:
                 return rises if np.isfinite(rises).all() else None
         return None
 
-    def table(self, system: System, effort: Effort) -> Listing:
+    def table(self, system: System, effort: Effort) -> CostTable:
         if self.tables is not None:
             self.terms(system.upper)  # a table that is too short is the likelier fault than too many values
         return list_costs(system, self, effort)
+
+    def check_shape(self, table: CostTable) -> None:
+        """Raise a ``Contradiction`` if listed costs do not have the declared shape."""
+        check_shape(table, self.curvature, self.monotone, self.names, self.value_text)
 
     def terms(self, point: Array) -> Array:
         return self(np.arange(len(self.names)), point[: len(self.names)])
 
 
-def checked(result: Any, size: int, what: Callable[[int], str], rule: str) -> Array:
-    """Return what a user's function gave as ``size`` costs."""
-    if not isinstance(result, np.ndarray):
-        result = np.array(result, dtype=object if isinstance(result, list | tuple) else None)
-    if result.shape != (size,):
-        raise InputError(f"{rule}: expected the shape ({size},), not {result.shape}")
-    return amounts(result, what)
+def held_at_zero(system: System, variables: Array) -> System:
+    if not len(variables):
+        return system
+    lower, upper = np.maximum(system.lower[variables], 0), np.minimum(system.upper[variables], 0)
+    return system.within(assigned(system.lower, variables, lower), assigned(system.upper, variables, upper)).snapped()
 
 
-def allowed(table: Listing, sign: int) -> Listing:
+def allowed(table: CostTable, sign: int) -> CostTable:
     """Return the values of finite cost, with the costs to minimise, or raise ``NoPoint``."""
     table = table.only(finite(table.costs))
     if not np.diff(table.starts).all():
@@ -149,33 +175,13 @@ def allowed(table: Listing, sign: int) -> Listing:
     return replace(table, costs=signed(costs, sign))
 
 
-@dataclass(frozen=True)
-class CostTable:
-    """Each variable's allowed ``values`` in increasing order, and their ``costs``, which are to be minimised.
-
-    The costs are all float64, or all exact integers: int64, or objects where one is larger. A sum of them may not fit.
-    """
-
-    values: list[Array]
-    costs: list[Array]
-
-    @classmethod
-    def of(cls, table: Listing) -> "CostTable":
-        cuts = table.starts[1:]
-        return cls(np.split(table.values, cuts)[:-1], np.split(table.costs, cuts)[:-1])
-
-
-def tabulate(objective: Linear | Separable, domains: Sequence[Domain], names: Sequence[str], sign: int) -> CostTable:
-    return CostTable.of(table_of(objective, domains, names, sign))
-
-
 def table_of(
-    objective: Linear | Separable,
+    objective: Termwise,
     domains: Sequence[Domain],
     names: Sequence[str],
     sign: int,
     effort: Effort | None = None,
-) -> Listing:
+) -> CostTable:
     """Return ``sign`` times the cost of each value that is not forbidden. Whole floats become integers.
 
     Raises ``NoPoint`` if a variable has no value left, and ``NoCost`` for a NaN or a value that a table lacks.
@@ -184,7 +190,7 @@ def table_of(
         raise NoPoint
     ends, costs = [integer_sets.ends(values) for values in domains], Costs(objective, names)
     gaps = {i: values for i, values in enumerate(domains) if values.size <= ends[i][1] - ends[i][0]}
-    system = System(*(pack(pair[side] for pair in ends) for side in (0, 1)), Rows.of([]), None, gaps)
+    system = System(pack(first for first, _ in ends), pack(last for _, last in ends), Rows.of([]), None, gaps)
     table = list_costs(system, costs, effort)
-    check_curvature(table, costs.curvature, names)
+    costs.check_shape(table)
     return allowed(table, sign)

@@ -1,7 +1,7 @@
-"""Near-optimal ranges of a convex cost on a plain part, by pinning one variable and solving again.
+"""Near-optimal ranges by pushing one variable out and solving again.
 
-The least extra cost of moving a variable by a distance is convex in that distance, so its near values form an
-interval, and a few well-aimed trials find each end.
+The least extra cost of moving a variable by a distance or more grows with that distance, so a few well-aimed trials
+find each end. For a convex cost on a plain part, each trial is quick.
 """
 
 import contextlib
@@ -18,23 +18,29 @@ from ...structure.effort import Effort
 from ...structure.planner import Method
 from ...tightening.box import Box
 from ...tightening.methods import attainable_box
+from ...tightening.propagation import propagate
 from ..convex.decomposition import solve_nested
 from ..convex.min_cost_flow import Flows, fits_flow
 from ..costed_part import CostedPart
 from ..costs.arithmetic import total
 from ..costs.costed_system import rise
+from ..methods import solve_separable
 from .near_part import NearPart
 
 _AIMED_TRIALS = 6  # after these, every other trial halves the interval
 _SOLVE_WORK = 20_000  # of solving again, before the share of each variable
 
 
+def _is_quick(case: CostedPart) -> bool:
+    return case.plain_convex and (case.forest is not None or fits_flow(case))
+
+
 def _estimate(near: NearPart) -> float | None:
-    case = near.case
-    if not (case.plain_convex and (case.forest or fits_flow(case))):
-        return None
-    size = len(case.system)
-    return size * math.log2(case.values / size + 2) * (_SOLVE_WORK + 30 * size) / 2
+    case, size = near.case, len(near.point)
+    trials = size * math.log2(case.values / size + 2) / 2
+    if _is_quick(case):
+        return trials * (_SOLVE_WORK + 30 * size)
+    return None if case.slopes is not None else trials * 50 * _SOLVE_WORK * (1 + size / 10)
 
 
 def _run(near_part: NearPart, effort: Effort) -> Box:
@@ -56,7 +62,7 @@ def _run(near_part: NearPart, effort: Effort) -> Box:
                     distance = _next_distance(trials, near, far, spare)
                     value, extra = best[variable] + side * distance, math.inf
                     with contextlib.suppress(NoPoint):
-                        point = _pinned(case, variable, value, point, effort)
+                        point = _pushed(case, variable, value, side, point, effort)
                         extra = total(rise(case.costed.cost, everyone, optimum, point))
                     trials.append((distance, extra))
                     if extra <= spare:
@@ -82,9 +88,16 @@ def _next_distance(trials: list[tuple[int, Any]], near: int, far: int, spare: An
     return min(max(aim, near + 1), far)
 
 
-def _pinned(case: CostedPart, variable: int, value: int, previous: Array, effort: Effort) -> Array:
-    """Return an optimum with this value. No variable need move further from an earlier one than the pinned does."""
+def _pushed(case: CostedPart, variable: int, value: int, side: int, previous: Array, effort: Effort) -> Array:
+    """Return an optimum among the points that reach this value."""
     effort.check()
+    if not _is_quick(case):
+        box = case.system.restricted(variable, *sorted((value, side * (case.system.upper.item(variable) + 1))))
+        found = solve_separable(replace(case.costed, system=propagate(box.snapped())), effort)
+        if found.gap is not None:
+            raise OutOfTime
+        return found.point
+    # The optimum has just that value, and no variable need move further from an earlier one than this one does.
     system, distance = case.system, abs(value - previous.item(variable))
     lower, upper = np.maximum(system.lower, previous - distance), np.minimum(system.upper, previous + distance)
     lower[variable] = upper[variable] = value

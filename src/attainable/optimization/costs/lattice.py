@@ -1,6 +1,4 @@
-"""Asking a cost function about a few values, where there are too many to ask about all."""
-
-from collections.abc import Callable
+"""Numbering the values of each variable, and asking the cost of a few where there are too many to ask about all."""
 
 import numpy as np
 
@@ -50,15 +48,22 @@ class Lattice:
             values[gapped] = self._firsts[place] + self._strides[place] * (ranks - self._ranks[place])
         return values
 
-    def checked_spots(self, costs: Costs, check: Callable[[CostTable], None]) -> CostTable:
-        """Return the spots once they pass a check of their shape, which raises a ``Contradiction``."""
+    def rank(self, variables: Array, values: Array) -> Array:
+        """Return the rank of the first value that is no less than each of these, or else of the last."""
+        widths = self.widths[variables]
+        if self._step is None and not len(self._base):
+            return np.asarray(np.minimum(np.maximum(values - self.lower[variables], 0), widths)).astype(widths.dtype)
+        return advance(self.value, variables, 0 * widths, widths, values, np.array(-1))
+
+    def checked_spots(self, costs: Costs) -> CostTable:
+        """Return the costs at some values, once they agree with the declared shape, or raise a ``Contradiction``."""
         spots = self._spots(costs)
         try:
-            check(spots)
+            costs.check_shape(spots)
         except Contradiction:
             if not costs.outgrow_int64(spots):
                 raise
-            check(spots := self._spots(costs))
+            costs.check_shape(spots := self._spots(costs))
         return spots
 
     def _spots(self, cost: Cost) -> CostTable:

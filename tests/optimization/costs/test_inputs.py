@@ -106,7 +106,7 @@ def test_limits_say_what_to_do():
     with pytest.raises(at.LimitError, match="time_limit"):
         at.minimize(problem, lambda block: block[:, 0])
     with pytest.raises(at.UnboundedError, match="x0"):
-        at.minimize(at.Problem((5, None), [0, 0]), at.Linear([1, 2]))
+        at.minimize(at.Problem((5, None), [0, 0]), at.Linear([-1, 2]))
 
 
 def test_a_function_may_change_its_arguments():

@@ -1,0 +1,1 @@
+"""Costs that are not convex, over more values than can be listed."""
