@@ -19,9 +19,10 @@ from ..tightening.box import Box
 from ..tightening.conflicts.explanation import explaining
 from ..tightening.enclosure import enclose
 from ..tightening.methods import find_point
-from .candidate import GRACE_SECONDS
+from .candidate import GRACE_SECONDS, Candidate
 from .costs.arithmetic import allowance
 from .costs.cost_table import TooManyValues, Unlisted
+from .costs.costed_system import CostedSystem
 from .costs.evaluation import Costs, NoCost
 from .costs.lattice import Hole
 from .missing_bounds import Enclosure
@@ -79,13 +80,24 @@ class Optimizer:
         """The same within these bounds on the problem's variables. Raises ``NoPoint`` or ``OutOfTime``."""
         return self._run(lambda route: route.solve((lower, upper), 0, effort), effort)
 
+    def costed(self, effort: Effort) -> CostedSystem | None:
+        """Return the system with the costs to minimise, if the objective is a sum of them."""
+        return self._route.costed(effort) if isinstance(self._route, SumRoute) else None
+
+    def optimum_at(self, point: Array, method: str) -> Optimum:
+        """Return a point that is known to be the best of its kind, for a sum of costs."""
+        assert isinstance(self._route, SumRoute)
+        return self._route.at(Candidate(point, method))
+
     def ceiling(self, optimum: Optimum) -> Any:
         """Return the greatest cost that counts as ``within`` this one, rounding allowed for."""
         return optimum.cost + allowance(optimum.terms, self._within or 0)
 
     def solution(self, found: Optimum) -> Solution:
         status = Status.OPTIMAL if found.proved else Status.FEASIBLE
-        value, bound = (self._sign * cost + 0 for cost in (found.cost, found.bound))  # adding 0 turns -0.0 into 0.0
+        value, bound = (
+            self._sign * cost + 0 for cost in (found.cost, min(found.bound, found.cost))
+        )  # adding 0 turns -0.0 into 0.0
         if self._scale > 1:
             value, bound = map(self._terms.units.quotient, (value, bound))
         return self._terms.solution(found.point, value, bound, status, found.method)

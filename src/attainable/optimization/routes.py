@@ -14,7 +14,7 @@ from ..structure.system import System
 from ..tightening.box import Box
 from ..tightening.propagation import propagate
 from . import bottleneck
-from .candidate import any_point
+from .candidate import Candidate, any_point
 from .costed_part import allowed_loss
 from .costs.arithmetic import finite, signed, total
 from .costs.cost_table import Unlisted
@@ -56,29 +56,35 @@ class SumRoute:
     workers: Any
     _priced: CostedSystem | None = None
 
-    def _costed(self, effort: Effort) -> CostedSystem:
+    def costed(self, effort: Effort) -> CostedSystem:
         if self._priced is None:
             self._priced = price(self.start.system, self.costs, self.sign, effort, ask_all=self.start.ask_all)
         return self._priced
 
     def solve(self, box: Narrowing, gap: float, effort: Effort) -> Optimum:
         try:
-            costed = self._costed(effort)
+            costed = self.costed(effort)
         except Unlisted:
             point, terms = _unpriced_point(self.start.system, box, self.costs, self.sign)
             return Optimum(point, total(terms), -math.inf, "any feasible point", terms)
         costed = replace(costed, system=_narrowed(costed.system, box))
-        found = solve_separable(costed, effort, self.workers, self.start.forest, gap=gap, shown=box is None)
+
+        def within(share: float) -> Optimum:
+            return self.at(solve_separable(costed, effort, self.workers, self.start.forest, gap=share, shown=not box))
+
+        found = within(gap)
+        if gap and found.cost - found.bound > allowed_loss(found.cost, gap) * (1 + 1e-9) and not effort.expired:
+            # Each part kept to the gap in its own costs, but those of different parts may cancel.
+            again = within(0)
+            return replace(min(again, found, key=lambda own: own.cost), bound=max(again.bound, found.bound))
+        return found
+
+    def at(self, found: Candidate) -> Optimum:
         cost = total(terms := signed(self.costs.terms(found.point), self.sign))
-        if gap and found.gap and found.gap > allowed_loss(cost, gap) and not effort.expired:
-            # Each part kept to the gap in its own costs, but those of different parts cancel.
-            case = solve_separable(costed, effort, self.workers, self.start.forest, shown=box is None)
-            if (again := total(own := signed(self.costs.terms(case.point), self.sign))) <= cost:
-                found, cost, terms = case, again, own
         return Optimum(found.point, cost, cost - found.gap if found.gap else cost, found.method, terms)
 
     def ranges(self, within: Any, effort: Effort) -> Box:
-        return separable_ranges(self._costed(effort), within, effort)
+        return separable_ranges(self.costed(effort), within, effort)
 
 
 @dataclass
