@@ -11,6 +11,7 @@ from ..basics.integers import Array
 from .building import weighted_sum
 from .model_data import ModelData
 from .model_files import is_message
+from .ortools_types import CpModel
 from .ortools_types import CpModel, IntVar
 
 
@@ -86,6 +87,15 @@ def drop_constraints(clone: CpModel, data: ModelData, constraints: Iterable[int]
         _replace(constraint.enforcement_literal, [absent])
         if not data.others.get(index, "").endswith("interval"):
             _replace(constraint.bool_and.literals, [])  # which replaces whatever the constraint was
+
+
+def erase_constraints(clone: CpModel, constraints: Iterable[int]) -> None:
+    """Empty constraints in place. None may be an interval."""
+    for index in constraints:
+        constraint = clone.proto.constraints[index]
+        _clear(constraint, "enforcement_literal")
+        constraint.bool_and.literals.append(0)  # which replaces whatever the constraint was
+        _clear(constraint, "bool_and")
 
 
 def add_sum(clone: CpModel, terms: Mapping[int, int], lower: int, upper: int) -> IntVar:
