@@ -1,5 +1,7 @@
 """Attainable bounds against numpy, CP-SAT's presolve, and two CP-SAT solves for each variable."""
 
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 from itertools import chain
 
 import numpy as np
@@ -140,6 +142,19 @@ def nested():
     yield Figure(work, "growth of memory", more / less, f"{more / 1e6:.0f} MB, {less / 1e6:.0f} MB", at_most=15)
 
 
+def two_workers(problem):
+    """The processes are started, and have loaded ortools, before the clock starts."""
+    results = []
+    for workers in 1, 2:
+        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+            list(pool.map(at.bounds, [crossing_sums(0, 20, 0)] * 2 * workers))
+            results.append(timed(lambda pool=pool: at.bounds(problem, executor=pool), 1))
+    (one, expected), (two, found) = results
+    assert ranges(found) == ranges(expected) and found.exact.all()
+    work = f"`bounds`, a three-way table with {len(problem):,} hidden cells, two worker processes"
+    return speedup(work, "one", two, one, 1.6)
+
+
 def run():
     yield raw_sum("bounds move", lambda room: 50)
     yield raw_sum("none moves", lambda room: room // 2)
@@ -153,3 +168,4 @@ def run():
     for label, top, spare in ("roomy equations", 20, 0), ("tight equations", 1, 0), ("ranges", 3, 20):
         problems = [crossing_sums(seed, top, spare) for seed in range(3)]
         yield against_solves(f"`bounds`, three crossing sums, 40 variables, {label}, 3 seeds", problems, 3)
+    yield two_workers(three_way(9, 9, 0.6))

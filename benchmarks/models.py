@@ -79,6 +79,39 @@ def shifts(size, seed=0):
     return model, x
 
 
+def knapsacks(size, seed=0):
+    """Chu and Beasley's recipe, with five capacities."""
+    rng, model = np.random.default_rng(seed), cp_model.CpModel()
+    x, weights = [model.new_bool_var(f"x{i}") for i in range(size)], rng.integers(1, 1001, (5, size))
+    for row in weights:
+        model.add(cp_model.LinearExpr.weighted_sum(x, row.tolist()) <= int(row.sum()) // 2)
+    profits = (weights.mean(axis=0) + 500 * rng.random(size)).astype(int)
+    return model, x, -cp_model.LinearExpr.weighted_sum(x, profits.tolist())
+
+
+def priced_shifts(size):
+    model, x = shifts(size)
+    return model, x, cp_model.LinearExpr.weighted_sum(x, np.random.default_rng(1).integers(1, 10, size).tolist())
+
+
+def job_shop(jobs, machines, seed=0):
+    rng, model = np.random.default_rng(seed), cp_model.CpModel()
+    lengths = rng.integers(1, 20, (jobs, machines)).tolist()
+    end = model.new_int_var(0, horizon := sum(map(sum, lengths)), "end")
+    starts, tasks = [], [[] for _ in range(machines)]
+    for own in lengths:
+        ready = 0
+        for machine, length in zip(rng.permutation(machines), own, strict=True):
+            starts.append(start := model.new_int_var(0, horizon, ""))
+            tasks[machine].append(model.new_fixed_size_interval_var(start, length, ""))
+            model.add(start >= ready)
+            ready = start + length
+        model.add(end >= ready)
+    for own in tasks:
+        model.add_no_overlap(own)
+    return model, starts, end
+
+
 def default_presolve(model):
     """Presolve as a plain solve runs it, free to drop solutions."""
     solver = cp_model.CpSolver()
@@ -105,9 +138,24 @@ def ranges(name, model, variables, target):
     return speedup(f"`cpsat.bounds`, {name}", "2n solves", ours, theirs, target)
 
 
+def optimal_ranges(name, model, variables, cost):
+    """The peer finds the optimum, fixes the objective there, and solves twice for each variable."""
+    model.minimize(cost)
+    ours, found = timed(lambda: cpsat.bounds(model, variables, within=0), 2)
+    solver, fixed = cp_model.CpSolver(), model.clone()
+    first, _ = timed(lambda: solver.solve(model), 1)
+    fixed.add(cost == solver.value(cost))
+    theirs, expected = solved_ranges(fixed, variables)
+    assert list(zip(found.lower.tolist(), found.upper.tolist(), strict=True)) == expected and found.exact.all()
+    return speedup(f"`cpsat.bounds(within=0)`, {name}", "2n solves", ours, first + theirs, 3)
+
+
 def run():
     yield from tightening("departments", departments)
     yield from tightening("a roster", roster)
     yield ranges("a 50 x 50 table with 400 cells", *table(50, 400), 50)
     yield ranges("80 variables with products and maxima", *budget_with_rules(80), 3)
     yield ranges("60 variables with enforced constraints", *shifts(60), 3)
+    yield optimal_ranges("40 items in five knapsacks", *knapsacks(40))
+    yield optimal_ranges("60 variables with enforced constraints", *priced_shifts(60))
+    yield optimal_ranges("the starts of an 8 x 8 job shop", *job_shop(8, 8))

@@ -64,8 +64,7 @@ def _is_feasible(model: CpModel, data: ModelData, constraints: list[int], effort
     clone = editing.feasibility_clone(model, data, box.lower[: len(data)], box.upper[: len(data)])
     editing.drop_constraints(clone, data, set(range(len(data.constraint_names))).difference(constraints))
     try:
-        # CP-SAT's presolve can end the whole process on a remainder whose other constraints are gone.
-        outcome = solving.solve(clone, effort, cp_model_presolve="int_mod" not in part.others.values())
+        outcome = solving.solve(clone, effort)
     except GaveUp:
         return None
     return None if outcome.verdict == solving.Verdict.UNKNOWN else outcome.found

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..backend import editing, solving
 from ..backend.building import weighted_sum
+from ..backend.guards import why_unsolvable
 from ..backend.model_data import ModelData
-from ..backend.model_files import why_invalid
 from ..backend.options import Options
 from ..backend.ortools_types import CpModel, LinearExpr
 from ..backend.reading import read_model
@@ -89,7 +89,7 @@ class _Search:
         self.slopes = np.array(weights, dtype=float) if data.objective.is_float else pack(weights)
         self.lower, self.upper = data.lower, data.upper
         self.found: list[Array] = []
-        if rounded_slopes(self.slopes, self.lower, self.upper).errors.any() or why_invalid(model):
+        if rounded_slopes(self.slopes, self.lower, self.upper).errors.any() or why_unsolvable(model):
             box = narrow(data, linear_relaxation(data), effort.within(effort.left / 4))  # which allows a finer unit
             self.lower, self.upper = pack(box.lower[: len(data)]), pack(box.upper[: len(data)])
 

@@ -1,6 +1,7 @@
 """A clone of a model with narrower domains, and the account of what changed."""
 
 import contextlib
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,18 +11,20 @@ import numpy as np
 from ..backend.editing import narrowed_clone
 from ..backend.model_data import ModelData
 from ..backend.model_files import why_invalid
-from ..backend.ortools_types import CpModel
-from ..backend.reading import read_model
+from ..backend.options import read_options
+from ..backend.ortools_types import CpModel, Parameters
 from ..basics.display import Displayed, Table, one_line, span
 from ..basics.errors import GaveUp
+from ..model.hints import Number
 from ..structure import progress
 from ..structure.effort import Effort
 from ..tightening.box import Box
-from ..tightening.methods import attainable_box
+from ..tightening.search.range_search import Solvers
 from .infeasibility import explaining_model
 from .linear_part import linear_relaxation
 from .narrowing import narrow
-from .ranges import check_valid, searched
+from .ranges import attained_within
+from .validity import read_valid
 
 
 class Change(NamedTuple):
@@ -79,11 +82,19 @@ class Tightening(Displayed):
 
 
 @progress.shown
-def tighten(model: CpModel, *, time_limit: float | None = None) -> Tightening:
+def tighten(
+    model: CpModel,
+    *,
+    within: Number | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    parameters: Parameters | None = None,
+) -> Tightening:
     """Return a clone of a ``CpModel`` with the same variables and the same solutions, in narrower domains.
 
     There is no search unless ``time_limit`` grants some seconds of it. Neither the objective nor the assumptions
-    narrow anything. A model that is proved to have no solution raises ``InfeasibleError``.
+    narrow anything. With ``within`` both do: the domains become the ranges of the solutions at most that far from the
+    optimum, which takes a search. A model that is proved to have no solution raises ``InfeasibleError``.
 
     >>> from ortools.sat.python import cp_model
     >>> from attainable import cpsat
@@ -93,17 +104,15 @@ def tighten(model: CpModel, *, time_limit: float | None = None) -> Tightening:
     >>> cpsat.tighten(model).changes[0]
     Change(variable=0, name='x', before=(2, 6), after=(2, 5))
     """
-    effort = Effort().quick() if time_limit is None else Effort(time_limit)
-    data = read_model(model)
-    check_valid(model)
-    system, own = linear_relaxation(data), slice(len(data))
-    with explaining_model(model, data, effort):
-        box = narrow(data, system, Effort())  # a short limit must not give less than none
-        if effort.search and not effort.expired and not box.exact.all():
-            if not data.others:
-                box = attainable_box(system.within(box.lower, box.upper), effort)
-            else:
-                with contextlib.suppress(GaveUp):  # CP-SAT refuses the model even now
-                    box = searched(model, data, system, box, np.arange(len(data)), [], effort)
-    box = Box(box.lower[own], box.upper[own], box.exact[own], box.method)
+    effort, options = read_options(time_limit, workers, parameters)
+    data, box = read_valid(model), None
+    if within is not None:
+        box = attained_within(model, data.assumed(), within, np.arange(len(data)), [], effort, Solvers(options))
+    elif time_limit is not None or effort.left < math.inf:
+        with contextlib.suppress(GaveUp):  # CP-SAT refuses the model even in narrower domains
+            box = attained_within(model, data, None, np.arange(len(data)), [], effort, Solvers(options))
+    if box is None:
+        with explaining_model(model, data, effort.quick()):
+            box, own = narrow(data, linear_relaxation(data), Effort()), slice(len(data))
+        box = Box(box.lower[own], box.upper[own], box.exact[own], box.method)
     return Tightening(narrowed_clone(model, data, box.lower, box.upper), data, box)

@@ -15,12 +15,13 @@ from ..structure.planner import LAST_RESORT, LINEAR
 from ..structure.system import System
 from .box import Box
 from .maximum_flows import network_work, table_margins
-from .probing import SOLVE_WORK, EndSearch
 from .propagation import leaves_first, propagate
+from .search.probing import SOLVE_WORK, model_of
+from .search.range_search import HERE, RangeSearch, Solvers
+from .search.witness_walk import walk_to_ends
 from .weighted_sums.meet_in_the_middle import Halves
 from .weighted_sums.nested_rows import tree_work
 from .weighted_sums.one_row import WeightedSum
-from .witness_walk import walk_to_ends
 
 QUICK_DIAGRAM = 300_000  # where there is no search, one hopeless diagram must not use up the budget of all parts
 _DIAGRAM_HOPE = 30  # how many times smaller than its bound a diagram often is
@@ -33,6 +34,7 @@ class Case:
 
     part: Part
     effort: Effort
+    solvers: Solvers = HERE
 
     def __str__(self) -> str:
         return str(self.part) if self.tree_order is None else f"plain sums without a cycle ({self.part.system})"
@@ -121,18 +123,18 @@ class Case:
         return build_diagram(self.system, effort, limits.GRAPH_SIZE if effort.search else QUICK_DIAGRAM)
 
     @cached_property
-    def _end_search(self) -> EndSearch:
-        return EndSearch.of(self.system)
+    def _range_search(self) -> RangeSearch:
+        return RangeSearch(*model_of(self.system), self.system.lower, self.system.upper, self.solvers)
 
     def search_ends(self, effort: Effort) -> Box:
         """Run CP-SAT, from where an earlier budget stopped it."""
-        return self._end_search.run(effort, lambda point: walk_to_ends(self.system, point, effort))
+        return self._range_search.run(effort, lambda point: walk_to_ends(self.system, point, effort))
 
     @property
     def known(self) -> Box:
         """The best bounds so far, for when no method finishes."""
-        if "_end_search" in vars(self):
-            return self._end_search.box
+        if "_range_search" in vars(self):
+            return self._range_search.box
         system = self.system if "system" in vars(self) else self.part.system
         return Box.unproved(system.lower, system.upper)
 

@@ -1,6 +1,5 @@
 """The methods for bounds and for a point, and the choice among them for each independent part."""
 
-import contextlib
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -9,7 +8,6 @@ import numpy as np
 from ..basics import integer_sets
 from ..basics.errors import GaveUp, LimitError, OutOfTime, OverBudget
 from ..basics.integers import Array, pack
-from ..structure.decision_diagram import Layer, build_diagram
 from ..structure.effort import Effort
 from ..structure.forest import Forest, as_plain_forest
 from ..structure.normal_form import reduce
@@ -17,12 +15,13 @@ from ..structure.parts import parts
 from ..structure.planner import Method, MethodTable
 from ..structure.system import System
 from .box import Box
-from .case import QUICK_DIAGRAM, Case, linear
+from .case import Case, linear
 from .maximum_flows import network_box, network_flow
 from .nested import nested_point, nested_ranges
 from .one_sum.closed_form import one_sum_bounds
-from .probing import searched_point
 from .propagation import propagate, sweep
+from .search.probing import searched_point
+from .search.range_search import HERE, Solvers
 from .weighted_sums.congruence import with_remainders
 from .weighted_sums.nested_rows import tree_point, tree_sets
 
@@ -31,7 +30,7 @@ _RESTARTS = 3
 _POINT_SOLVES = 20  # a first point is often far harder to find than the next
 
 
-def attainable_box(system: System, effort: Effort, restarts: int = _RESTARTS) -> Box:
+def attainable_box(system: System, effort: Effort, solvers: Solvers = HERE, restarts: int = _RESTARTS) -> Box:
     """Return valid bounds of a finite system, or raise ``NoPoint``.
 
     They are exact as far as the time reaches. Past its budget, an effort that may search gets ``OverBudget``.
@@ -48,7 +47,7 @@ def attainable_box(system: System, effort: Effort, restarts: int = _RESTARTS) ->
     lower, upper, exact = core.lower.copy(), core.upper.copy(), np.zeros(len(core), dtype=bool)
     methods, feasible = set(), True
     for part in parts(core):
-        box = _part_box(Case(part, effort), effort, restarts)
+        box = _part_box(Case(part, effort, solvers), effort, restarts)
         lower[part.variables], upper[part.variables], exact[part.variables] = box.lower, box.upper, box.exact
         methods.update(box.method.split(" + "))
         feasible &= bool(box.exact.any()) or not len(part.variables)
@@ -83,9 +82,9 @@ def _part_box(case: Case, effort: Effort, restarts: int) -> Box:
         if effort.expired or not (effort.spend(_PART_WORK) or effort.search):
             return case.known
         if simpler := with_remainders(case.part.system):
-            return attainable_box(simpler, effort, restarts)
+            return attainable_box(simpler, effort, case.solvers, restarts)
         if restarts and (simpler := _narrowed(case, effort)):
-            return attainable_box(simpler, effort, restarts - 1)
+            return attainable_box(simpler, effort, case.solvers, restarts - 1)
     try:
         return BOUNDS.answer(case, effort)
     except LimitError as error:
@@ -99,16 +98,10 @@ def _narrowed(case: Case, effort: Effort) -> System | None:
     system, rows = case.system, case.system.rows
     unit = rows.fold(np.abs(rows.weights) != 1) == 0
     if unit.sum() > 1 and (system.values or not unit.all()) and not isinstance(case.part.shape, Forest):
-        box = attainable_box(System(system.lower, system.upper, rows.take(unit)), effort.without_search(), 0)
+        box = attainable_box(System(system.lower, system.upper, rows.take(unit)), effort.without_search(), restarts=0)
         if (box.lower > system.lower).any() or (box.upper < system.upper).any():
             return system.within(box.lower, box.upper)
     return system if case.network or (system.lower == system.upper).any() else None
-
-
-def small_graph(system: System, effort: Effort) -> list[Layer] | None:
-    with contextlib.suppress(GaveUp):
-        return build_diagram(system, effort, QUICK_DIAGRAM)
-    return None
 
 
 def _nested_method(forest: Forest) -> str:

@@ -1,5 +1,7 @@
 """The public questions about what a problem's variables can attain."""
 
+from concurrent.futures import Executor
+
 from ..basics.display import number
 from ..basics.errors import InfeasibleError, NoPoint
 from ..basics.integer_sets import Domain
@@ -13,21 +15,22 @@ from .box import Box
 from .conflicts.explanation import clash, explaining
 from .enclosure import enclose, finite_system
 from .methods import attainable_box, find_point
+from .search.range_search import HERE, Solvers, read_executor
 from .value_sets import value_sets
 
 
 @progress.shown
-def bounds(problem: Problem, *, time_limit: float | None = None) -> Bounds:
+def bounds(problem: Problem, *, time_limit: float | None = None, executor: Executor | None = None) -> Bounds:
     """Return the least and the greatest value that each variable takes at a feasible point.
 
     When ``time_limit`` seconds have passed, the bounds still hold for every point, and ``exact`` tells which
-    variables had both ends proved attained.
+    variables had both ends proved attained. Where ends need a search, an ``executor`` shares them out.
 
     >>> found = bounds(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5]))
     >>> found.lower.tolist(), found.upper.tolist()
     ([4, 5, 3], [5, 8, 5])
     """
-    box = _box(problem, Effort(time_limit))
+    box = _box(problem, Effort(time_limit), Solvers(executor=read_executor(executor)))
     return terms_of(problem).bounds(box.lower, box.upper, box.exact, box.method)
 
 
@@ -38,9 +41,9 @@ def tighten(problem: Problem, *, time_limit: float | None = None) -> Problem:
     return with_bounds(problem, box.lower, box.upper)
 
 
-def _box(problem: Problem, effort: Effort) -> Box:
+def _box(problem: Problem, effort: Effort, solvers: Solvers = HERE) -> Box:
     with explaining(problem, effort):
-        return attainable_box(finite_system(problem, effort), effort)
+        return attainable_box(finite_system(problem, effort), effort, solvers)
 
 
 @progress.shown

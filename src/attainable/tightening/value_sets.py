@@ -15,7 +15,7 @@ from ..structure.planner import LAST_RESORT, Method, MethodTable
 from ..structure.system import System
 from .case import Case, linear
 from .methods import BOUNDS
-from .probing import searched_sets
+from .search.probing import searched_sets
 from .weighted_sums.congruence import with_remainders
 from .weighted_sums.nested_rows import tree_sets
 

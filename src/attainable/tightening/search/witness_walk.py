@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..basics.integers import Array, magnitude
-from ..structure.effort import Effort
-from ..structure.system import System
+from ...basics.integers import Array, magnitude
+from ...structure.effort import Effort
+from ...structure.system import System
 
 _LARGEST = 300  # variables and rows; the moves are held as a dense matrix
 _HALVES, _HALF_SIZE = 30_000, 3
