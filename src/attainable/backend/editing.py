@@ -11,7 +11,6 @@ from ..basics.integers import Array
 from .building import weighted_sum
 from .model_data import ModelData
 from .model_files import is_message
-from .ortools_types import CpModel
 from .ortools_types import CpModel, IntVar
 
 
