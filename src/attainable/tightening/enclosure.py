@@ -30,12 +30,10 @@ def enclose(system: System, effort: Effort) -> tuple[System, tuple[int, str] | N
 
     If there is no such variable, the system keeps every point. Otherwise it keeps some, and every finite extreme.
     """
-    system = system.snapped()
+    system = with_implied_bounds(system)
     if system.lower.dtype != object and system.upper.dtype != object:
         return system.linked(), None
-    low, high = Ends(*split_missing(system.lower, -math.inf)), Ends(*split_missing(system.upper, math.inf))
-    low, high = _implied(system.rows, low, high)
-    system = system.within(with_missing(*low, -math.inf), with_missing(*high, math.inf)).snapped()
+    low, high = _ends(system)
     if not (low.missing.any() or high.missing.any()):
         return system.linked(), None
     cone, radius = _cone(system, low, high)
@@ -49,6 +47,19 @@ def enclose(system: System, effort: Effort) -> tuple[System, tuple[int, str] | N
     lower[low.missing], upper[high.missing] = -radius, radius
     endless = (int(moving[0]), "upper" if rays.upper[moving[0]] > 0 else "lower") if len(moving) else None
     return system.within(pack(lower), pack(upper)).snapped().linked(), endless
+
+
+def with_implied_bounds(system: System) -> System:
+    """Return a snapped system with the missing bounds that follow from one row at a time. The others stay missing."""
+    system = system.snapped()
+    if system.lower.dtype != object and system.upper.dtype != object:
+        return system
+    low, high = _implied(system.rows, *_ends(system))
+    return system.within(with_missing(*low, -math.inf), with_missing(*high, math.inf)).snapped()
+
+
+def _ends(system: System) -> tuple[Ends, Ends]:
+    return Ends(*split_missing(system.lower, -math.inf)), Ends(*split_missing(system.upper, math.inf))
 
 
 def _implied(rows: Rows, low: Ends, high: Ends) -> tuple[Ends, Ends]:
