@@ -10,6 +10,8 @@ from ..structure.forest import Forest
 from ..structure.parts import Part, Split, recognise
 from ..structure.system import System
 from ..structure.variable_order import good_order
+from ..tightening.weighted_sums.meet_in_the_middle import Halves
+from .counting.generating_function import RationalSeries
 from .counting.inclusion_exclusion import Numerator
 from .counting.sum_polynomials import Plan, cheaper_plan
 
@@ -56,6 +58,15 @@ class Component:
     @cached_property
     def numerator(self) -> Numerator:
         return Numerator.between(self.system.upper.tolist(), *self.totals)
+
+    @cached_property
+    def rational_series(self) -> RationalSeries:
+        variables = zip(np.abs(self.weights).tolist(), self.system.upper.tolist(), strict=True)
+        return RationalSeries(list(variables), *self.totals)
+
+    @cached_property
+    def halves(self) -> Halves:
+        return Halves(self.system)
 
     @cached_property
     def plan(self) -> Plan | None:

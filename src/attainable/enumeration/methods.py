@@ -19,6 +19,7 @@ from .ranking.free_variables import Box
 from .ranking.lattice_line import Line, is_line
 from .ranking.nested_sums import Nested
 from .ranking.plain_sum import OneSum, ranking_work
+from .ranking.stored_points import Stored
 from .space import Frame, Image, RankedSpace, Space
 
 
@@ -88,11 +89,16 @@ def _by_diagram(case: Numbering, effort: Effort) -> Space:
     return Image(Paths(case.component.reordered, effort, limits.GRAPH_SIZE), lambda points: points[..., position])
 
 
+def _by_halves(case: Numbering, effort: Effort) -> Space:
+    return Stored(case.component.system, case.component.halves.blocks(effort), effort)
+
+
 NUMBERING = MethodTable[Numbering, Space](
     "numbering",
     [
         Method("closed form", lambda case: closed_form_work(case.component, case.size), _by_closed_form),
         Method("polynomials", _polynomials_work, _by_polynomials),
+        Method("meet in the middle", lambda case: case.component.halves.work(), _by_halves, open_ended=True),
         Method("decision diagram", _diagram_work, _by_diagram, open_ended=True),
     ],
 )

@@ -1,5 +1,6 @@
 """Every method of counting against brute force."""
 
+import math
 from collections import Counter
 from unittest import mock
 
@@ -57,3 +58,33 @@ def test_a_count_keeps_to_its_effort(problem):
         at.count(problem, time_limit=0)
     with pytest.raises(at.LimitError, match="budget"):
         count_points(system_of(problem), Effort(work=1000))
+
+
+@given(
+    st.lists(st.tuples(st.integers(-9, 9), st.sampled_from([1, 3, 40, 200, 900])), min_size=3, max_size=6), st.data()
+)
+def test_long_weighted_sums(variables, data):
+    weights, widths = zip(*variables, strict=True)
+    total = sum(weight * data.draw(st.integers(0, width)) for weight, width in variables)
+    problem = at.Problem((total - data.draw(st.sampled_from([0, 0, 1, 500])), total), 0, widths, weights=weights)
+    assert len(set(answers(COUNT, lambda: at.count(problem)))) == 1
+
+
+@given(st.integers(2, 3), st.integers(2, 4), st.data())
+def test_tables_with_caps_and_ranges(height, width, data):
+    cells = np.array(data.draw(st.lists(st.integers(0, 6), min_size=height * width, max_size=height * width)))
+    upper = cells + data.draw(st.lists(st.sampled_from([0, 1, 3, 99]), min_size=len(cells), max_size=len(cells)))
+    cells, play = cells.reshape(height, width), st.sampled_from([0, 0, 0, 2])
+    rows, columns = ([(total - data.draw(play), total) for total in cells.sum(axis).tolist()] for axis in (1, 0))
+    problem = at.Problem.table(rows, columns, upper=upper.reshape(height, width))
+    assert len(set(answers(COUNT, lambda: at.count(problem)))) == 1
+
+
+@pytest.mark.parametrize("margin", [500, 10**6, 10**30])
+def test_three_by_three_tables_follow_macmahon(margin):
+    assert at.count(at.Problem.table([margin] * 3, [margin] * 3)) == sum(math.comb(margin + k, 4) for k in (2, 3, 4))
+
+
+@pytest.mark.parametrize("total", [10**6 + 1, 10**12, 10**40 + 7])
+def test_partitions_into_three_parts(total):
+    assert at.count(at.Problem(total, [0] * 3, weights=[1, 2, 3])) == ((total + 3) ** 2 + 6) // 12

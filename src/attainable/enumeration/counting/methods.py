@@ -14,6 +14,9 @@ from ...structure.system import System
 from ..component import Component, components
 from ..ranking.lattice_line import Line, is_line
 from .inclusion_exclusion import ONE_SUM
+from .vertex_cones import cones_work, count_by_cones
+
+RECOUNT_WORK = 20_000  # reducing a system and recognising its parts, before any of it is counted
 
 
 def _one_sum_work(case: Component) -> float | None:
@@ -49,6 +52,23 @@ COUNT = MethodTable[Component, int](
             open_ended=True,
         ),
         Method("polynomials", lambda case: case.plan.work if case.plan else None, _by_polynomials),
+        Method(
+            "generating function",
+            lambda case: case.rational_series.work() if case.is_weighted_sum else None,
+            lambda case, effort: case.rational_series.count(effort),
+        ),
+        Method(
+            "vertex cones",
+            lambda case: cones_work(case.system),
+            lambda case, effort: count_by_cones(case.system, effort),
+            open_ended=True,
+        ),
+        Method(
+            "meet in the middle",
+            lambda case: case.halves.summary_work(),
+            lambda case, effort: case.halves.count(effort),
+            open_ended=True,
+        ),
         Method(
             "decision diagram",
             _diagram_work,

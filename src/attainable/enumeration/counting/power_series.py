@@ -54,16 +54,16 @@ def times(series: Array, gap: int) -> Array:
     return np.concatenate([series[:gap], series[gap:] - series[:-gap]])
 
 
-def without(series: Array, weight: int, width: int) -> Array:
-    """Undo ``with_variables`` for one variable."""
-    return times(over(series, weight * (width + 1)), weight)
-
-
 def over(series: Array, gap: int) -> Array:
     """Return ``series / (1 - z^gap)``."""
     if gap >= len(series):
         return series
     return resized(series, len(series) + -len(series) % gap).reshape(-1, gap).cumsum(axis=0).ravel()[: len(series)]
+
+
+def folded(series: Array, length: int) -> Array:
+    """Return the sums of the coefficients whose exponents have the same remainder."""
+    return np.asarray(resized(series, len(series) + -len(series) % length).reshape(-1, length).sum(axis=0))
 
 
 def resized(series: Array, length: int) -> Array:

@@ -5,7 +5,7 @@ They are planned first and computed later, so that their cost is known before an
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from . import power_series as series
 _NODE_COST = 500
 
 _Choice = tuple["_Node", Array, Array]  # a node, the sum that each point gives it, and the point's rank within that sum
+_Spread = Iterator[tuple["_Node | int", Array]]
 
 
 class _Node:
@@ -44,6 +45,13 @@ class _Node:
         """Write the node's own variables, and pass the rest on. Sums are counted from ``least``."""
         raise NotImplementedError
 
+    def spread(self, outside: Array, wanted: Container[int], bits: int, effort: Effort) -> _Spread:
+        """Given the ways for all other variables to complete each sum, yield the same for each child.
+
+        For a wanted variable of the node's own, yield it with the number of points for each distance from its origin.
+        """
+        raise NotImplementedError
+
 
 class _Gapped(_Node):
     """One variable with gaps, given by the amounts that it can add."""
@@ -62,6 +70,10 @@ class _Gapped(_Node):
     def choose(self, sums: Array, ranks: Array, columns: Array, effort: Effort) -> Iterator[_Choice]:
         columns[self._variable] = (sums.astype(columns.dtype) + self.least) // self._weight
         return iter(())
+
+    def spread(self, outside: Array, wanted: Container[int], bits: int, effort: Effort) -> _Spread:
+        if self._variable in wanted:
+            yield self._variable, (self.counts * outside)[:: self._weight]
 
 
 class _Product(_Node):
@@ -90,6 +102,11 @@ class _Product(_Node):
         ways = right[sums - shares]
         yield self.children[0], shares, ranks // ways
         yield self.children[1], sums - shares, ranks % ways
+
+    def spread(self, outside: Array, wanted: Container[int], bits: int, effort: Effort) -> _Spread:
+        for child, other in self.children, self.children[::-1]:
+            ways = series.resized(series.product(outside[::-1], other.counts, self.length, bits, effort), self.length)
+            yield child, series.resized(ways[::-1], child.length)
 
 
 class _Sum(_Node):
@@ -122,6 +139,27 @@ class _Sum(_Node):
             sums = sums - weight * values
         return ((child, sums, ranks) for child in self.children)
 
+    def spread(self, outside: Array, wanted: Container[int], bits: int, effort: Effort) -> _Spread:
+        """Series here run by the room that is left below ``most``. A variable is divided out of the whole product."""
+        rest, tallies = outside[::-1], {}
+        if (rest == rest[0]).all():
+            whole = self._uncut.astype(rest.dtype, copy=False)
+            whole = series.with_variables(whole, [(1, len(rest) - 1)] * (len(rest) > 1), self.span, effort) * rest[:1]
+        else:
+            whole = series.product(rest, self._uncut, self.span, bits, effort)
+        differences = {}
+        for variable, weight, width in self._own:
+            if variable in wanted:
+                effort.check()
+                if weight not in differences:
+                    differences[weight] = series.times(whole[(self.span - 1) % weight :: weight], 1)[::-1]
+                if (weight, width) not in tallies:
+                    tallies[weight, width] = series.folded(differences[weight], width + 1)
+                yield variable, tallies[weight, width]
+        for child in self.children:
+            ways = series.with_variables(rest, (own[1:] for own in self._own), self.span, effort)
+            yield child, series.resized(series.resized(ways, self.span)[::-1], child.length)
+
 
 class Plan:
     """The nodes for the weights times ``sign``, children first. ``sums`` has the node of each row.
@@ -131,7 +169,7 @@ class Plan:
 
     def __init__(self, forest: Forest, sign: int) -> None:
         system, none = forest.system, len(forest.parent)
-        self.forest, self.mirrored = forest, sign * forest.weights < 0
+        self.forest, self._sign, self.mirrored = forest, sign, sign * forest.weights < 0
         self.nodes: list[_Node] = []
         self.roots: list[_Node] = []
         self.sums: dict[int, _Node] = {}
@@ -139,6 +177,7 @@ class Plan:
         shifts = forest.gather(np.where(self.mirrored, np.abs(forest.weights) * system.upper, 0))
         for row in reversed(forest.order):
             shifts[parents[row]] += shifts[row]
+        self._shifts = shifts
         ends = zip(*(end.tolist() for end in forest.node_ranges()), shifts, strict=False)
         ranges = [sorted((sign * least + shift, sign * most + shift)) for least, most, shift in ends]
         for row in forest.order:
@@ -175,6 +214,37 @@ class Plan:
     def count(self, effort: Effort) -> int:
         self.compute(effort)
         return exact_product(sum(root.counts.tolist()) for root in self.roots)
+
+    def tallying_work(self) -> int | None:
+        bits = sum(root.bits for root in self.roots)
+        inner = (node for node in self.sums.values() if isinstance(node, _Sum) and node not in self.roots)
+        work = 2 * self.work + sum(series.product_cost(node.length, node.span, bits, node.bits) for node in inner)
+        work += sum(
+            2 * series.product_cost(n.length, n.length, bits, n.bits) for n in self.nodes if isinstance(n, _Product)
+        )
+        return work if series.fits(work, 2 * self.memory) else None
+
+    def tallies(self, wanted: Container[int], effort: Effort) -> dict[int, tuple[Array, Array]]:
+        """Return the values of the wanted variables and rows, which follow them, and the points that have each."""
+        count, system, found = self.count(effort), self.forest.system, {}
+        bits, rows = sum(root.bits for root in self.roots), {node: row for row, node in self.sums.items()}
+        pending = [
+            (root, np.full(root.length, count // sum(root.counts.tolist()), dtype=series.dtype_of(bits)))
+            for root in self.roots
+        ]
+        while pending:
+            node, outside = pending.pop()
+            if node in rows and len(system) + (row := rows[node]) in wanted:
+                sums = np.arange(node.length).astype(system.upper.dtype) + (node.least - self._shifts[row])
+                found[len(system) + row] = sums * self._sign // self.forest.scale[row], node.counts * outside
+            for item, ways in node.spread(outside, wanted, bits, effort):
+                if isinstance(item, _Node):
+                    pending.append((item, ways.astype(outside.dtype, copy=False)))
+                else:
+                    first = node.least // abs(self.forest.weights.item(item)) if isinstance(node, _Gapped) else 0
+                    values = np.arange(len(ways)).astype(system.upper.dtype) + first
+                    found[item] = system.upper[item] - values if self.mirrored[item] else values, ways
+        return {item: (v, ways) if v[0] <= v[-1] else (v[::-1], ways[::-1]) for item, (v, ways) in found.items()}
 
     def _added(self, node: _Node) -> _Node:
         self.nodes.append(node)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...basics import limits
-from ...basics.errors import GaveUp
+from ...basics.errors import GaveUp, OverBudget
 from ...basics.integers import Array, pack
 from ...model.terms import Terms
 from ...structure.decision_diagram import diagram_work
@@ -17,12 +17,15 @@ from ...structure.normal_form import reduce
 from ...structure.planner import LAST_RESORT, LINEAR, Method, MethodTable
 from ...structure.system import System
 from ..component import Component
-from ..methods import closed_form, has_closed_form, timely
+from ..methods import NUMBERING, Numbering, closed_form, has_closed_form, timely
 from ..ranking.consecutive_groups import Consecutive, consecutive_work
 from ..ranking.diagram_paths import Paths
 from ..ranking.recounting import Recounting, recounting_work
+from ..ranking.stored_points import Stored, sorting_work
 from ..space import Frame, RankedSpace
 from .prefix_windows import Windows
+
+_SORTED_ROWS = 16384
 
 
 class Lexicographic(Component):
@@ -38,8 +41,7 @@ class Lexicographic(Component):
         self._shown, self._order = terms.size, _helpers_early(terms)
         self._reduction = reduce(system if self._order is None else system.permuted(self._order))
         super().__init__(self._reduction.system)
-        self._paths: Paths | None = None
-        self._too_wide = False
+        self.built: dict[str, RankedSpace | None] = {}
 
     def _inward(self, point: Array) -> Array:
         return self._reduction.reduce(point if self._order is None else point[self._order])
@@ -68,22 +70,46 @@ class Lexicographic(Component):
         return timely(LISTING.answer(self, effort).blocks(frame, min(size, frame.most_rows), first), effort)
 
     @cached_property
-    def _diagram_work(self) -> float:
+    def given_work(self) -> float:
         return diagram_work(self.system)
 
-    def diagram_work(self) -> float | None:
-        if self._too_wide or not len(self.system.rows):
-            return None
-        return LINEAR if self._paths else self._diagram_work
 
-    def diagram(self, effort: Effort) -> Paths:
-        """A listing that starts at a rank needs the diagram twice, so it is kept, and so is a failure to build it."""
+def _kept(
+    name: str, estimate: Callable[[Lexicographic], float | None], build: Callable[[Lexicographic, Effort], RankedSpace]
+) -> Method[Lexicographic, RankedSpace]:
+    """A listing that starts at a rank needs its space twice, so that is kept, and so is a failure to build it."""
+
+    def work(case: Lexicographic) -> float | None:
+        if name in case.built:
+            return LINEAR if case.built[name] else None
+        return estimate(case) if len(case.system.rows) else None
+
+    def run(case: Lexicographic, effort: Effort) -> RankedSpace:
         try:
-            self._paths = self._paths or Paths(self.system, effort, limits.GRAPH_SIZE)
+            case.built[name] = space = case.built.get(name) or build(case, effort)
         except GaveUp as error:
-            self._too_wide = type(error) is GaveUp
+            if not isinstance(error, OverBudget):
+                case.built[name] = None
             raise
-        return self._paths
+        return space
+
+    return Method(name, work, run, open_ended=True)
+
+
+def _sorting_work(case: Lexicographic) -> float | None:
+    if case.halves.work() is None and case.reordered_work >= case.given_work:
+        return None
+    return 1.5 * NUMBERING.least_work(Numbering(case))
+
+
+def _by_sorting(case: Lexicographic, effort: Effort) -> RankedSpace:
+    space = NUMBERING.answer(Numbering(case), effort)
+    if isinstance(space, Stored):
+        return space
+    if sorting_work(case.system, space.count) > effort.work:
+        raise OverBudget
+    frame = replace(Frame.plain(case.system), compact=True)
+    return Stored(case.system, space.blocks(frame, min(_SORTED_ROWS, frame.most_rows), None), effort)
 
 
 def _helpers_early(terms: Terms) -> Array | None:
@@ -103,11 +129,17 @@ def _formula_work(case: Lexicographic) -> float | None:
     return LINEAR if has_closed_form(case) else None
 
 
+_DIAGRAM = _kept(
+    "decision diagram", lambda case: case.given_work, lambda case, effort: Paths(case.system, effort, limits.GRAPH_SIZE)
+)
+_SORTING = _kept("sorting", _sorting_work, _by_sorting)
+
 LISTING = MethodTable[Lexicographic, RankedSpace](
     "listing",
     [
         Method("closed form", _formula_work, closed_form),
-        Method("decision diagram", Lexicographic.diagram_work, Lexicographic.diagram, open_ended=True),
+        _DIAGRAM,
+        _SORTING,
         Method(
             "windows",
             lambda case: LAST_RESORT if len(case.system) else None,
@@ -146,7 +178,8 @@ RANKS = MethodTable[Lexicographic, Any](
     "ranks",
     [
         Method("closed form", _formula_work, _asking(closed_form)),
-        Method("decision diagram", Lexicographic.diagram_work, _asking(Lexicographic.diagram), open_ended=True),
+        Method(_DIAGRAM.name, _DIAGRAM.estimate, _asking(_DIAGRAM.run), open_ended=True),
+        Method(_SORTING.name, _SORTING.estimate, _asking(_SORTING.run), open_ended=True),
         Method("consecutive groups", consecutive_work, _asking(Consecutive)),
         Method("counting again", recounting_work, _asking(Recounting), open_ended=True),
         Method("skipping", _skipping_work, _asking(_Skipping), open_ended=True),

@@ -1,6 +1,6 @@
 """The points of any system, as the paths of its decision diagram."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ...basics import limits
 from ...basics.errors import GaveUp
 from ...basics.integers import Array, dtype_for, magnitude, offsets
-from ...structure.decision_diagram import build_diagram
+from ...structure.decision_diagram import added_up, build_diagram
 from ...structure.effort import Effort
 from ...structure.system import System
 from ..counting import power_series as series
@@ -71,6 +71,19 @@ class Paths(RankedSpace):
             before += sum(below[layer.targets[layer.starts[node] : edge]].tolist())
             node = layer.targets.item(edge)
         return before
+
+    def tallies(self, levels: Container[int]) -> dict[int, tuple[Array, Array]]:
+        """Return the values on these levels, and the paths that take each: those above an edge times those below."""
+        found, above = {}, np.ones(1, dtype=dtype_for(self.count))
+        for level, (layer, below) in enumerate(zip(self._layers, self._below, strict=True)):
+            self._effort.charge(len(layer.values) * (6 if above.dtype == object else 1))
+            into = above.repeat(np.diff(layer.starts))
+            if level in levels:
+                values = np.unique(layer.values)
+                through = into * below.astype(above.dtype)[layer.targets]
+                found[level] = values, added_up(values.searchsorted(layer.values), through, len(values))
+            above = added_up(layer.targets, into, len(below))
+        return found
 
     def blocks(self, frame: Frame, size: int, first: Array | None) -> Iterator[Array]:
         return list_tree(self, Table(self, frame, *table_cut(self, frame)), frame, size, first)

@@ -8,15 +8,13 @@ from ...basics.integers import Array, exact_product
 from ...structure.effort import Effort
 from ...structure.system import System
 from ..component import Component, components
-from ..counting.methods import COUNT, count_points
+from ..counting.methods import COUNT, RECOUNT_WORK, count_points
 from ..space import RankedSpace
-
-_COUNT_COST = 20_000  # recognising a part, before any of it is counted
 
 
 def recounting_work(case: Component) -> float:
     """A count grows cheaper as variables are fixed, to about a third on average."""
-    return sum(_bisections(part) * (_COUNT_COST + COUNT.least_work(part) / 3) for part in components(case.system))
+    return sum(_bisections(part) * (RECOUNT_WORK + COUNT.least_work(part) / 3) for part in components(case.system))
 
 
 def _bisections(part: Component) -> int:
@@ -30,7 +28,7 @@ class Recounting(RankedSpace):
         parts = components(case.system)
         self._parts, self._effort = [part.system for part in parts], effort
         self._places = {j: (p, i) for p, part in enumerate(parts) for i, j in enumerate(part.variables.tolist())}
-        most = limits.SERIES_WORK - _COUNT_COST * sum(map(_bisections, parts))
+        most = limits.SERIES_WORK - RECOUNT_WORK * sum(map(_bisections, parts))
         share = effort.budgeted(3 * most / max(1, *map(_bisections, parts)))
         limited = share.work < effort.work
         try:
@@ -44,7 +42,7 @@ class Recounting(RankedSpace):
             raise NoPoint
 
     def _count(self, system: System) -> int:
-        self._effort.charge(_COUNT_COST)
+        self._effort.charge(RECOUNT_WORK)
         return count_points(system, self._effort)
 
     def rank(self, point: Array) -> int:
