@@ -14,10 +14,10 @@ import attainable as at
 from attainable.enumeration.counting import power_series
 
 WEIGHTS = np.random.default_rng(0).integers(10**8, 10**9, 30).tolist()
-GROUPS = [at.Group(range(first, first + 3), upper=2 * 10**9) for first in (0, 3, 6)]
+GROUPS = [at.Group(range(first, first + 3), upper=2 * 10**9) for first in range(0, 30, 3)]
 TOO_LARGE = {
     "one sum": at.Problem(sum(WEIGHTS) // 2, 0, WEIGHTS),
-    "nested": at.Problem(3 * 10**9, [0] * 9, 10**9, groups=GROUPS),
+    "nested": at.Problem(9 * 10**9, [0] * 30, 10**9, groups=GROUPS),
     "weighted": at.Problem((None, 3 * sum(WEIGHTS)), [0] * 30, 9, weights=WEIGHTS),
     "table": at.Problem.table([100] * 10, [100] * 10),
 }
@@ -29,7 +29,7 @@ import attainable.backend.solving
 
 resource.setrlimit(resource.RLIMIT_DATA, (10**9, 10**9))
 for problem in pickle.load(sys.stdin.buffer):
-    for question in at.count, lambda problem: at.sample(problem, 1):
+    for question in at.count, lambda problem: at.unrank(problem, 10**25):
         try:
             question(problem)
         except at.LimitError as error:
@@ -74,8 +74,3 @@ def test_no_part_is_counted_before_another_is_refused():
     groups = [at.Group(range(1500), total=70_000), at.Group(range(1500, 1530), total=sum(WEIGHTS) // 2)]
     with mock.patch.object(power_series, "by_limbs", side_effect=AssertionError), pytest.raises(at.LimitError):
         at.count(at.Problem(None, 0, widths + WEIGHTS, groups=groups))
-
-
-def test_a_sample_too_large_for_memory():
-    with pytest.raises(at.LimitError, match="several calls"):
-        at.sample(at.Problem(3, [0, 0]), 10**12)

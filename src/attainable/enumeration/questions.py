@@ -16,7 +16,7 @@ from ..structure.effort import Effort
 from ..tightening.conflicts.explanation import explaining
 from .counting.methods import count_points
 from .listing.methods import Lexicographic
-from .refusals import require_point, searchable, within_limits
+from .refusals import reason, require_point, searchable, within_limits
 
 _POINT_ROWS = 16384
 
@@ -124,7 +124,7 @@ def listed(
             first = ordered.point(start, effort) if start else None
         except GaveUp as error:
             raise LimitError(
-                f"cannot start at rank {number(start)}: {error}; "
+                f"cannot start at rank {number(start)}: {reason(error)}; "
                 f"start at {limits.SKIPPED_POINTS:,} or below, or fix some variables to split the work"
             ) from None
         if isinstance(first, int):

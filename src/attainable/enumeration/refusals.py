@@ -4,7 +4,7 @@ import contextlib
 import traceback
 from collections.abc import Iterator
 
-from ..basics.errors import LimitError, OutOfTime
+from ..basics.errors import LimitError, OutOfTime, OverBudget
 from ..model.problem import Problem
 from ..structure.effort import Effort
 from ..structure.system import System
@@ -28,6 +28,11 @@ def require_point(system: System, effort: Effort) -> None:
         find_point(system, Effort(min(effort.left, _FEASIBILITY_SECONDS)))
 
 
+def reason(error: LimitError) -> str:
+    """A user sets no budget, so a table that is past its own has no method within the limits."""
+    return "every method is past its limit of size" if isinstance(error, OverBudget) else str(error)
+
+
 @contextlib.contextmanager
 def within_limits(system: System, verb: str, effort: Effort, advice: str = _ADVICE) -> Iterator[None]:
     """Say what to do past a limit, unless there is no point at all."""
@@ -38,4 +43,4 @@ def within_limits(system: System, verb: str, effort: Effort, advice: str = _ADVI
         if isinstance(error, OutOfTime):
             raise OutOfTime(f"cannot {verb} the points in time; raise time_limit, {advice}") from None
         require_point(system, effort)
-        raise LimitError(f"cannot {verb} the points: {error}; {advice}") from None
+        raise LimitError(f"cannot {verb} the points: {reason(error)}; {advice}") from None
