@@ -3,7 +3,20 @@
 import argparse
 import importlib
 
-SUITES = ["bounds", "points", "models", "optima", "pruning", "planner", "deadlines"]
+SUITES = [
+    "bounds",
+    "points",
+    "sampling",
+    "models",
+    "model_points",
+    "own_objective",
+    "optima",
+    "pruning",
+    "knapsacks",
+    "plans",
+    "planner",
+    "deadlines",
+]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
