@@ -7,14 +7,27 @@ import importlib as _importlib
 import typing as _typing
 
 from .basics.errors import AttainableError, InfeasibleError, InputError, LimitError, UnboundedError
-from .enumeration import Walk, blocks, count, points, rank, sample, unrank, walk
+from .enumeration import (
+    Estimate,
+    Walk,
+    blocks,
+    count,
+    estimate,
+    frequencies,
+    points,
+    rank,
+    sample,
+    totals,
+    unrank,
+    walk,
+)
 from .files import read, write
 from .model.domain import Domain
 from .model.group import Group
 from .model.problem import Problem
 from .model.results import Bounds, Solution, Status
 from .optimization.apportionment.questions import apportion
-from .optimization.objectives import Bottleneck, Linear, Separable
+from .optimization.objectives import Bottleneck, Linear, Piecewise, Separable
 from .optimization.questions import maximize, minimize, near_optimal
 from .reporting import Report, report
 from .tightening import Explanation, bounds, domains, explain, sum_bounds, tighten, witness
@@ -24,12 +37,14 @@ __all__ = [
     "Bottleneck",
     "Bounds",
     "Domain",
+    "Estimate",
     "Explanation",
     "Group",
     "InfeasibleError",
     "InputError",
     "LimitError",
     "Linear",
+    "Piecewise",
     "Problem",
     "Report",
     "Separable",
@@ -42,7 +57,9 @@ __all__ = [
     "bounds",
     "count",
     "domains",
+    "estimate",
     "explain",
+    "frequencies",
     "maximize",
     "minimize",
     "near_optimal",
@@ -53,6 +70,7 @@ __all__ = [
     "sample",
     "sum_bounds",
     "tighten",
+    "totals",
     "unrank",
     "walk",
     "witness",
