@@ -19,7 +19,6 @@ from attainable.optimization.costs import cost_table, costed_system
 from attainable.optimization.methods import OPTIMUM
 from attainable.optimization.near_optimal.methods import NEAR_OPTIMAL
 from attainable.optimization.nonconvex import cell_search
-from attainable.optimization.nonconvex.segment_model import SEGMENTS
 from attainable.optimization.objectives import Piecewise
 from attainable.structure.planner import steering
 
@@ -130,11 +129,11 @@ def trial_of(case, kind, sign, rng, units=UNITS, scales=(1,)):
 
 
 def as_if_wide(test):
-    """Have a monotone sum searched in cells, however few its values."""
+    """Have a monotone or piecewise sum searched in cells, however few its values."""
 
     def shrunk(case, kind, *args, **kwargs):
         with pytest.MonkeyPatch.context() as patch:
-            if kind == "cells":
+            if kind in ("cells", "piecewise"):
                 patch.setattr(costed_system, "WIDE", 0)
                 patch.setattr(cell_search, "_PARTS", 2)
                 patch.setattr(cell_search, "_FIRST_PARTS", 1)
@@ -184,7 +183,7 @@ def test_optimum_and_near_ranges(kind, case, sign, seed):
 
 
 sums = st.sampled_from(SUMS)
-ACCEPTED = {cell_search.CELLS: st.just("cells"), SEGMENTS: st.just("piecewise")}
+ACCEPTED = {cell_search.CELLS: st.sampled_from(["cells", "piecewise"])}
 every_method = pytest.mark.parametrize(
     ("table", "name"),
     [pytest.param(t, m.name, id=f"{t.question}: {m.name}") for t in (OPTIMUM, NEAR_OPTIMAL) for m in t.methods],

@@ -24,7 +24,6 @@ from .costs.arithmetic import total
 from .costs.cost_table import check_size
 from .costs.costed_system import CostedSystem
 from .nonconvex.cell_search import CELLS, CellSearch, cells_work
-from .nonconvex.segment_model import SEGMENTS, lifted, segments_work
 from .programmes import methods as programmes
 from .pruning import methods as pruning
 
@@ -44,13 +43,6 @@ def _solver(case: CostedPart) -> Solve:
     return lambda costed, effort: solve_separable(costed, effort, case.workers, gap=case.gap)
 
 
-def _by_segments(case: CostedPart, effort: Effort) -> Candidate:
-    found = _solver(case)(wider := lifted(case.costed), effort)
-    point = found.point[: len(case.system)].astype(case.system.upper.dtype)
-    gap = found.gap and found.gap - total(wider.terms(found.point)) + total(case.costed.terms(point))
-    return Candidate(point, joined([SEGMENTS, found.method]), gap)
-
-
 OPTIMUM: MethodTable[CostedPart, Candidate] = MethodTable(
     "optimum",
     [
@@ -59,7 +51,6 @@ OPTIMUM: MethodTable[CostedPart, Candidate] = MethodTable(
         MIN_COST_FLOW,
         Method(WINDOWS, windows_work, lambda case, effort: solve_in_windows(case, _solver(case), effort)),
         Method(CELLS, cells_work, lambda case, effort: CellSearch(case, _solver(case), effort).run(), open_ended=True),
-        Method(SEGMENTS, segments_work, _by_segments),
         *programmes.OPTIMA,
         *pruning.METHODS,
     ],

@@ -11,7 +11,7 @@ from ..basics.errors import GaveUp, NoPoint, unbounded
 from ..basics.integers import Array, ceil_div, magnitude, pack, split_missing, with_missing
 from ..structure.effort import Effort
 from ..structure.system import System
-from ..tightening.enclosure import enclose
+from ..tightening.enclosure import enclose, with_implied_bounds
 from ..tightening.methods import find_point
 from .costs.arithmetic import allowance, finite, signed, total
 from .costs.costed_system import price
@@ -44,7 +44,7 @@ class Enclosure:
 
     def finite(self, system: System, name: Callable[[int], str]) -> System:
         """Return a snapped, finite system, or raise ``NoPoint`` or ``UnboundedError``."""
-        system = system.snapped()
+        system = with_implied_bounds(system)
         if self._shaped and self._spare is None and object in (system.lower.dtype, system.upper.dtype):
             system = self._undominated(system)
         box, endless = enclose(system, self._effort)

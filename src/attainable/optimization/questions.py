@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from ..basics.errors import InputError
 from ..basics.integers import Array
 from ..model import inputs
 from ..model.hints import Number
@@ -14,6 +13,7 @@ from ..model.problem import Problem
 from ..model.results import Bounds, Solution
 from ..structure import progress
 from ..structure.effort import Effort
+from ..tightening.search.range_search import read_executor
 from .objectives import Termwise
 from .optimizer import Optimizer, distance
 
@@ -43,7 +43,7 @@ def minimize(
     >>> best.x, best.value, best.status == "optimal"
     ((7, 3, 2), 79, True)
     """
-    return optimum(problem, objective, 1, _effort(time_limit), _workers(workers), gap, _executor(executor))
+    return optimum(problem, objective, 1, _effort(time_limit), _workers(workers), gap, read_executor(executor))
 
 
 @progress.shown
@@ -61,7 +61,7 @@ def maximize(
     >>> maximize(Problem(12, upper=[9, 9, 9]), lambda block: block.prod(axis=1)).x
     (4, 4, 4)
     """
-    return optimum(problem, objective, -1, _effort(time_limit), _workers(workers), gap, _executor(executor))
+    return optimum(problem, objective, -1, _effort(time_limit), _workers(workers), gap, read_executor(executor))
 
 
 @progress.shown
@@ -96,11 +96,3 @@ def _effort(time_limit: float | None) -> Effort:
 
 def _workers(workers: int | None) -> int | None:
     return None if workers is None else inputs.natural(workers, "workers", 1)
-
-
-def _executor(executor: Any) -> Any:
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor()  # a Dask client, whose own futures are not those of concurrent.futures
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"executor must be a concurrent.futures.Executor, not {inputs.shown(executor)}")
-    return executor

@@ -60,7 +60,7 @@ class CostedSystem:
         elif self.convex and not system.values:
             cheapest = advance(self.marginals(), everyone, system.lower, system.upper, np.array(0), np.array(-1))
         elif self.monotone or self.bends:
-            ends = corners(system, self.cost, self.bends or (everyone[:0], everyone[:0]))[0]
+            ends = corners(system, self.cost, self.bends)[0]
             return total(self.terms(point)) - total(ends.extremes(np.minimum))
         elif exact_sum(system.sizes()) <= (limits.COST_VALUES if isinstance(self.cost, CostTable) else 10 * WIDE):
             return total(self.terms(point)) - total(self.table().extremes(np.minimum))

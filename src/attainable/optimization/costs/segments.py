@@ -28,9 +28,9 @@ class Segments:
     slopes: Array
 
 
-def corners(system: System, cost: Cost, bends: tuple[Array, Array]) -> tuple[CostTable, Array]:
+def corners(system: System, cost: Cost, bends: tuple[Array, Array] | None) -> tuple[CostTable, Array]:
     """Return the costs at each variable's ends and next to its bends, and the ranks of those values."""
-    lattice, (owners, places) = Lattice(system, len(system)), bends
+    lattice, (owners, places) = Lattice(system, len(system)), bends or (np.zeros(0, dtype=np.int64),) * 2
     ranges = [(i, integer_sets.pieces(system.domain(i))) for i in system.values]
     ends = [(i, end) for i, own in ranges if len(own) <= _MOST_GAPS for piece in own for end in (piece[0], piece[-1])]
     owners = np.concatenate([owners, np.array([i for i, _ in ends], dtype=np.int64)])

@@ -1,4 +1,4 @@
-"""A monotone cost with too many values to list, by branch and bound on cells that are pruned and refined.
+"""A monotone or piecewise linear cost with too many values to list, by branch and bound on cells of values.
 
 For any multipliers of the rows, the ends of a cell give a Lagrangian bound on every point in it. Cells whose bound is
 too high go. The others are cut finer while their width is what holds the bound back. After that, what is left of the
@@ -28,9 +28,11 @@ from ..costs.arithmetic import is_float, roomy, total
 from ..costs.cost_table import WIDE
 from ..costs.lattice import Lattice
 from ..costs.rounding import tolerance
+from ..costs.segments import corners
 from ..pruning.segment_lp import lower_envelope, solve_segments
 from .cells import Cells
 from .coarse_row import CoarseRow
+from .segment_model import by_segments
 
 CELLS = "branch and bound on cells"
 _PARTS = 16  # into which a cell is cut at most, at one time
@@ -44,7 +46,7 @@ _ROUND_WORK = 40_000
 
 
 def cells_work(case: CostedPart) -> float | None:
-    if not case.costed.monotone or case.system.upper.dtype == object:
+    if not (case.costed.monotone or case.costed.bends) or case.slopes is not None or case.system.upper.dtype == object:
         return None
     return _ROUND_WORK * (20 + len(case.system) / 4)
 
@@ -55,8 +57,10 @@ class CellSearch:
     def __init__(self, case: CostedPart, solve: Solve, effort: Effort) -> None:
         self._case, self._solve, self._effort, self._system = case, solve, effort, case.system
         self._everyone = np.arange(len(case.system))
-        self._base = roomy(np.minimum(case.costed.terms(case.system.lower), case.costed.terms(case.system.upper)))
+        table, ranks = corners(case.system, case.costed.cost, case.costed.bends)
+        self._base = roomy(table.extremes(np.minimum))
         self._offset, self._lattice = total(self._base), Lattice(case.system, len(case.system))
+        self._whole = Cells.between(self._lattice, self._cost, table.owners, ranks, case.costed.bends is not None)
         self._best = self._cutoff = self._closed = math.inf  # the last is the least bound of all that was dropped
         self._queue: list[tuple[float, int, Cells]] = []
         self._order = itertools.count()
@@ -93,8 +97,9 @@ class CellSearch:
         return bound < self._cutoff
 
     def _cells(self, box: System, parts: int) -> Cells:
-        ranks = np.array([self._lattice.rank(self._everyone, ends) for ends in (box.lower, box.upper)])
-        return Cells.of(self._lattice, self._cost, self._everyone, ranks).split(np.full(len(box), parts))
+        """Cut a box at the corners of the cost. A monotone one has none, and is cut into so many parts."""
+        cells = self._whole.within(box)
+        return cells if cells.straight else cells.split(np.full(len(cells), parts))
 
     def _cost(self, variables: Array, values: Array) -> Array:
         return np.asarray(roomy(self._case.costed.cost(variables, values)) - self._base[variables], dtype=np.float64)
@@ -127,8 +132,8 @@ class CellSearch:
             return self._list(box)
         point, multipliers = self._relaxed(box, cells)
         prices, constant = self._prices(box, multipliers)
-        floors, at_ends = cells.charged(prices)
-        least, least_at_ends = cells.least(floors), cells.least(at_ends)
+        floors, ends = cells.charged(prices)
+        least, least_at_ends = cells.least(floors), cells.least(np.minimum(*ends))
         own, hope = constant + float(least.sum()), constant + float(least_at_ends.sum())
         # By how much each variable's relaxed value is dearer than the mixture of values that stands for it.
         below = self._value_below(point)
@@ -137,18 +142,27 @@ class CellSearch:
         if hope + mixed.sum() < self._best - (self._best - max(known, own)) / 8:
             self._try_near(box, point)
         gap, bound, count = self._best - own, max(known, own), len(cells)
-        cells, parts = self._pruned(cells, own + floors - least[cells.owners], at_ends - floors)
-        if hope - own > gap / 4 and parts.max() > 1:
+        cells, parts = self._pruned(cells, own + floors - least[cells.owners], floors, ends)
+        mixes = mixed.max() > gap / (8 * len(box))
+        if (hope - own > gap / 4 or not mixes) and parts.max() > 1:
             return self._push(bound, cells.split(parts))
         if 2 * len(cells) < count:
             return self._push(bound, cells)
-        self._branch(bound, cells, below, mixed if mixed.max() > gap / (8 * len(box)) else None)
+        box = self._system.within(*cells.spans())
+        if not mixes and (cells.straight or exact_sum(box.sizes()) <= 5 * WIDE):
+            return self._list(box)
+        variable = int(np.where(box.lower < box.upper, mixed if mixes else box.upper - box.lower, -1).argmax())
+        lower, upper = box.lower.item(variable), box.upper.item(variable)
+        cut = cells.hump(variable, prices[variable], point[variable]) if mixes else (lower + upper) // 2
+        for side in ((lower, cut), (cut + 1, upper)):
+            with contextlib.suppress(NoPoint):
+                self._push(bound, cells.within(box.restricted(variable, *side).snapped()))
 
-    def _pruned(self, cells: Cells, bounds: Array, blur: Array) -> tuple[Cells, Array]:
+    def _pruned(self, cells: Cells, bounds: Array, floors: Array, ends: Array) -> tuple[Cells, Array]:
         """Return the cells that may hold a better point, and into how many parts each should be cut."""
         self._closed = min(self._closed, float(bounds[bounds >= self._cutoff].min(initial=math.inf)))
         bound, kept = float(cells.least(bounds).max()), np.flatnonzero(bounds < self._cutoff)
-        cells = cells.take(kept)
+        cells, blur = cells.take(kept), (np.maximum if cells.straight else np.minimum)(*ends) - floors
         enough = np.maximum((self._best - bound) / (8 * len(self._system)), (bounds[kept] - bound) / 2)
         return cells, np.ceil(blur[kept] / np.maximum(enough, 1e-300)).clip(1, _PARTS)
 
@@ -160,14 +174,14 @@ class CellSearch:
             if multipliers is None:
                 multipliers = self._polish(self._case.known.point, (self._system.upper >> 6) + 1)
             prices, constant = self._prices(box, multipliers)
-            floors, at_ends = cells.charged(prices)
+            floors, ends = cells.charged(prices)
             row, best = CoarseRow(box, cells, multipliers, work), self._best
             bounds, path = row.solve(floors, constant, self._effort)
             bound = max(bound, float(cells.least(bounds).max()))
             if bound < self._cutoff:
                 there = self._polish(path, row.reach + (self._system.upper >> 6) + 1)
                 multipliers = there if self._best < best else multipliers
-            cells, parts = self._pruned(cells, bounds, at_ends - floors)
+            cells, parts = self._pruned(cells, bounds, floors, ends)
             cells = cells.split(parts)
         return bound, cells
 
@@ -187,17 +201,6 @@ class CellSearch:
         if self._cost(self._everyone, below).sum() < self._best:
             self._try_near(system, point)
         return multipliers
-
-    def _branch(self, bound: float, cells: Cells, below: Array, mixed: Array | None) -> None:
-        box = self._system.within(*cells.spans())
-        if mixed is None and exact_sum(box.sizes()) <= 5 * WIDE:
-            return self._list(box)
-        variable = int(np.where(box.lower < box.upper, box.upper - box.lower if mixed is None else mixed, -1).argmax())
-        lower, upper, cut = box.lower.item(variable), box.upper.item(variable), below.item(variable)
-        cut = min(max(cut, lower + (upper - lower) // 8), upper - 1 - (upper - lower) // 8)
-        for ends in ((lower, cut), (cut + 1, upper)):
-            with contextlib.suppress(NoPoint):
-                self._push(bound, cells.within(box.restricted(variable, *ends).snapped()))
 
     def _relaxed(self, box: System, cells: Cells) -> tuple[Array, Array]:
         segments = lower_envelope(*cells.samples(_SAMPLES), self._effort)
@@ -230,7 +233,10 @@ class CellSearch:
             self._offer(self._listed(window, self._effort.budgeted(25 * _ROUND_WORK)).point)
 
     def _listed(self, box: System, effort: Effort) -> Candidate:
-        return self._solve(replace(self._case.costed, system=box.snapped(), monotone=False), effort)
+        costed = replace(self._case.costed, system=box.snapped(), monotone=False)
+        if costed.bends is None or exact_sum(costed.system.sizes()) <= WIDE:
+            return self._solve(replace(costed, bends=None), effort)
+        return by_segments(costed, self._solve, effort)
 
     def _list(self, box: System) -> None:
         found = self._listed(box, self._effort)

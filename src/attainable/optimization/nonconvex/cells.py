@@ -1,4 +1,4 @@
-"""Stretches of values, on which a monotone cost lies between its two ends."""
+"""Stretches of values, on which a cost lies between its two ends, or on the line through them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,11 +22,19 @@ class Cells:
     ranks: Array
     values: Array
     costs: Array
+    straight: bool
 
     @classmethod
-    def of(cls, lattice: Lattice, cost: Cost, owners: Array, ranks: Array) -> "Cells":
+    def between(cls, lattice: Lattice, cost: Cost, owners: Array, corners: Array, straight: bool) -> "Cells":
+        """Each corner, given by its rank, opens a cell. A variable's last one joins a stretch that leads up to it."""
+        first = np.diff(owners, prepend=-1) > 0
+        last = np.append(first[1:], True)
+        heads = np.flatnonzero(~last | first | (np.diff(corners, prepend=0) == 1))
+        tails = np.append(heads[1:], len(corners))
+        stops = np.where(last[tails - 1], corners[tails - 1], corners[tails % len(corners)] - 1)
+        owners, ranks = owners[heads], np.array([corners[heads], stops])
         values = lattice.value(both := np.tile(owners, 2), ranks.ravel())
-        return cls(lattice, cost, owners, ranks, values.reshape(2, -1), cost(both, values).reshape(2, -1))
+        return cls(lattice, cost, owners, ranks, values.reshape(2, -1), cost(both, values).reshape(2, -1), straight)
 
     def __len__(self) -> int:
         return len(self.owners)
@@ -75,19 +83,34 @@ class Cells:
         return replace(old, ranks=ranks)
 
     def charged(self, prices: Array) -> tuple[Array, Array]:
-        """Return, of the cost plus the price of the value, a floor under each cell and the lesser at its two ends."""
+        """Return, of the cost plus the price of the value, a floor under each cell, and what it is at both ends."""
         charges = prices[self.owners] * self.values.astype(np.float64)
-        at_ends = (self.costs + charges).min(axis=0)
-        floors = self.costs.min(axis=0) + charges.min(axis=0)
-        return np.where(self.ranks[1] - self.ranks[0] > 1, floors, at_ends), at_ends
+        ends = self.costs + charges
+        floors = np.minimum(*ends)
+        if not self.straight:
+            floors = np.where(self.ranks[1] - self.ranks[0] > 1, np.minimum(*self.costs) + np.minimum(*charges), floors)
+        return floors, ends
 
     def samples(self, count: int) -> tuple[Array, Array, Array]:
-        """Return the owners, values and costs of about so many ends for each variable, its first and last included."""
+        """Return the owners, values and costs of about so many ends for each variable, or all of straight cells."""
         sizes = 2 * np.diff(self.starts)
-        strides = -(-sizes // count) | 1
+        strides = np.ones_like(sizes) if self.straight else -(-sizes // count) | 1
         counts = -(-(sizes - 1) // strides) + 1
         places = np.minimum(runs(0 * counts, counts) * strides.repeat(counts), (sizes - 1).repeat(counts))
         side, cells = places % 2, places // 2 + self.starts[:-1].repeat(counts)
         owners, values = self.owners[cells], self.values[side, cells]
         new = (np.diff(owners, prepend=-1) > 0) | (np.diff(values, prepend=-1) > 0)
         return owners[new], values[new].astype(np.float64), self.costs[side, cells][new]
+
+    def hump(self, variable: int, price: float, relaxed: float) -> int:
+        """Return where to branch: after the dearest value between the two that a relaxed one is a mixture of."""
+        own = slice(self.starts[variable], self.starts[variable + 1])
+        values = self.values[:, own].T.ravel()
+        charged = self.costs[:, own].T.ravel() + price * values
+        place = min(max(int(values.searchsorted(relaxed, side="right")), 1), len(values) - 1)
+        first, last = place - 1 - int(charged[place - 1 :: -1].argmin()), place + int(charged[place:].argmin())
+        heights = np.maximum(charged[1:], charged[:-1]) + np.abs(np.diff(charged)) / np.maximum(np.diff(values), 1)
+        heights[1::2][self.ranks[0, own][1:] - self.ranks[1, own][:-1] > 1] = np.inf
+        heights[np.diff(values) == 0] = -np.inf
+        hump = first + int(heights[first:last].argmax())
+        return int(min(values[hump] if hump % 2 else (values[hump] + values[hump + 1]) // 2, values[-1] - 1))

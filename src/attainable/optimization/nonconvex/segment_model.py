@@ -8,25 +8,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...basics.integers import offsets, pack
+from ...basics.integers import assigned, offsets, pack
+from ...structure.effort import Effort
 from ...structure.rows import Rows
-from ..costed_part import CostedPart
+from ..candidate import Candidate
+from ..costed_part import Solve
+from ..costs.arithmetic import total
 from ..costs.costed_system import CostedSystem, linear
 from ..costs.segments import segments_of
 
-SEGMENTS = "linear model of the segments"
-_SETUP_WORK = 400_000
-_SEGMENT_WORK = 5000
+
+def by_segments(costed: CostedSystem, solve: Solve, effort: Effort) -> Candidate:
+    found = solve(wider := _lifted(costed), effort)
+    point = found.point[: len(costed.system)].astype(costed.system.upper.dtype)
+    gap = found.gap and found.gap - total(wider.terms(found.point)) + total(costed.terms(point))
+    return Candidate(point, found.method, gap)
 
 
-def segments_work(case: CostedPart) -> float | None:
-    if case.costed.bends is None or case.slopes is not None:
-        return None
-    return _SETUP_WORK + _SEGMENT_WORK * len(case.costed.bends[0])
-
-
-def lifted(costed: CostedSystem) -> CostedSystem:
-    """Return a linear cost on a reduced system's variables, then the picks of the runs, then the fillings."""
+def _lifted(costed: CostedSystem) -> CostedSystem:
+    """Return a linear cost on the system's variables, then the picks of the runs, then the fillings."""
     assert costed.bends is not None
     system, found = costed.system, segments_of(costed.system, costed.cost, costed.bends)
     goes_on = (found.firsts[1:] == found.lasts[:-1]) & (found.slopes[1:] >= found.slopes[:-1])
@@ -50,6 +50,11 @@ def lifted(costed: CostedSystem) -> CostedSystem:
     )
     rows = Rows.of([*((terms, 1, 1) for terms in one_pick), *((terms, 0, 0) for terms in value)])
     upper = pack(np.concatenate([system.upper, np.ones_like(heads), lengths]))
-    wider = replace(system, lower=0 * upper, upper=upper, rows=system.rows + rows + only_if_picked)
+    wider = replace(
+        system,
+        lower=assigned(0 * upper, slice(size), system.lower),
+        upper=upper,
+        rows=system.rows + rows + only_if_picked,
+    )
     slopes = np.concatenate([np.zeros(size, dtype=np.int64), found.costs[heads], found.slopes[filled]])
     return linear(wider, slopes, costed.sign)
