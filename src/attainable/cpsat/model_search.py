@@ -15,7 +15,8 @@ from ..basics.display import number
 from ..basics.errors import InfeasibleError, NoPoint, OutOfTime
 from ..basics.integers import Array, pack, plain
 from ..model.group import Group
-from ..model.problem import Problem
+from ..model.labels import Labels
+from ..model.problem import Problem, with_labels
 from ..model.results import Status
 from ..optimization.candidate import GRACE_SECONDS
 from ..optimization.costed_part import allowed_loss
@@ -77,12 +78,12 @@ class ModelSearch:
     def _allowed_loss(self, cost: Any) -> Any:
         return allowed_loss(cost, self.gap)
 
-    def run(self, objective: Any, costs: Costs) -> Best:
+    def run(self, objective: Any, costs: Costs, labels: Labels) -> Best:
         if not self.costed.indices:
             outcome = solving.solve(self.costed.model, self._at_least_grace(), self.options).required()
             return Best(np.zeros(0, dtype=np.int64), 0, True, CP_SAT, outcome.solver)
         if self._is_problem:
-            return self._as_problem(objective, costs)
+            return self._as_problem(objective, labels)
         if costs.coefficients is not None:
             return self._linear(signed(exact_if_whole(costs.coefficients), self.sign), costs.barred)
         table = self.costed.tabulated(objective, costs.names, self.sign, self.effort)
@@ -136,17 +137,13 @@ class ModelSearch:
         host = Host(costed.model, costed.indices, reasons_by_value(costed.data))
         CoreSearch(lambda: root, incumbent, host, self.options, self.effort).beside(relax, head_start(choices))
 
-    def _as_problem(self, objective: Any, costs: Costs) -> Best:
+    def _as_problem(self, objective: Any, labels: Labels) -> Best:
         system, rows = self._system, self._system.rows
         groups = [
             Group(rows.columns[rows.entries(row)], lower, upper, weights=rows.weights[rows.entries(row)])
             for row, (lower, upper) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True))
         ]
-        # Variables of a model may share a name. Tables by name were refused then, so positions serve.
-        keys = list(getattr(costs.names, "keys", costs.names))
-        names = keys if len(set(keys)) == len(keys) and keys != list(range(len(keys))) else None
-        values = {names[i] if names else i: own for i, own in system.values.items()}
-        problem = Problem(None, system.lower, system.upper, names=names, values=values, groups=groups)
+        problem = with_labels(Problem(None, system.lower, system.upper, values=system.values, groups=groups), labels)
         try:
             found = optimum(problem, objective, self.sign, self._at_least_grace(), self.options, self.gap)
         except InfeasibleError:

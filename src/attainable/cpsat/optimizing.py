@@ -144,7 +144,7 @@ def _optimum(
     with explaining_model(model, data, effort):
         costed = CostedModel.of(model, data, expressions, effort)
         try:
-            found = ModelSearch(costed, effort, options, gap, sign).run(objective, costs)
+            found = ModelSearch(costed, effort, options, gap, sign).run(objective, costs, chosen.labels)
         except NoPoint:
             verdict = solving.solve(costed.model, max(effort.left, GRACE_SECONDS), options).verdict
             if verdict is solving.Verdict.INFEASIBLE:

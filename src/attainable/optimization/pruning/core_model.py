@@ -63,7 +63,8 @@ class CoreModel:
         self.model.minimize(objective := encoding.total(terms))
         hinted = hinted and incumbent.point is not None and self.picks_of(incumbent.point).min().item() >= 0
         most = math.floor((Fraction(incumbent.cost if hinted else incumbent.cutoff) - self._start) / self._unit)
-        if most < total(choices.most(self._integers)):
+        # CP-SAT takes a whole hint as its first solution, and then needs no row to cap the cost.
+        if most < total(choices.most(self._integers)) and (tabled.any() or not hinted):
             self.model.add(objective <= max(most, -1))
         if hinted:
             encoding.replace_hints(self.model, self._indices, self._inner(incumbent.point))

@@ -3,6 +3,7 @@
 import collections
 import contextlib
 import math
+import os
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
@@ -36,6 +37,7 @@ class CoreSearch:
     ) -> None:
         self._bounded, self._incumbent, self._host, self._options, self._effort = root, incumbent, host, options, effort
         self._running: Any = None
+        self._alone = False
         self._steps = self._until_settled()
 
     def beside(self, search: Callable[[Effort], None], head_start: float) -> None:
@@ -62,6 +64,7 @@ class CoreSearch:
                 raise
             except (_Settled, GaveUp):
                 pass
+            self._alone = True
             if refusals and not self._incumbent.settled:
                 raise refusals[0]
             if not self._incumbent.settled:
@@ -112,6 +115,7 @@ class CoreSearch:
         ``lean`` asks for one worker and no presolve, which is quickest on an easy model.
         """
         from ...backend import solving
+        from ...backend.options import Options
 
         incumbent, choices = self._incumbent, core.choices
         try:
@@ -121,12 +125,16 @@ class CoreSearch:
             return
         settings: dict[str, Any] = _LEAN if lean else _LIGHT if model.mostly_tables else {}
         settings = settings | {"stop_after_first_solution": incumbent.any_point}
+        # Our search keeps one core, and stands in for CP-SAT's heuristics once it has a point.
+        chosen = self._options.workers if isinstance(self._options, Options) else self._options
+        if not (self._alone or chosen or self._host) and incumbent.point is not None:
+            settings = {"num_workers": max(1, (os.cpu_count() or 1) - 1)} | settings
         points: collections.deque[Array] = collections.deque(maxlen=1)
         bounds: collections.deque[int] = collections.deque(maxlen=1)
+        # Each callback makes CP-SAT wait for the interpreter, which our search holds.
+        on_bound = bounds.append if self._alone or self._host or incumbent.allowed_loss(1e9) else None
         half, cutoff = core.ceiling((len(core.best) - len(choices)) // 2), incumbent.cutoff
-        self._running = running = solving.start(
-            model.model, effort, self._options, points.append, bounds.append, **settings
-        )
+        self._running = running = solving.start(model.model, effort, self._options, points.append, on_bound, **settings)
         try:
             while not (running.done or effort.expired):
                 yield

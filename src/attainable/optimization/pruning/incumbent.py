@@ -28,7 +28,7 @@ class Incumbent:
         self.rejected: list[Array] = []  # points of no interest that rounded costs would bring up again
         self.any_point = ceiling is not None
         self.listener: Callable[[], None] = lambda: None
-        self._allowed_loss, self.tolerance = allowed_loss, 0
+        self.allowed_loss, self.tolerance = allowed_loss, 0
 
     @property
     def settled(self) -> bool:
@@ -54,7 +54,7 @@ class Incumbent:
         if cost >= self.cost or (self.any_point and cost > self.cutoff):
             return
         self.point, self.cost, self.solver, self.tolerance = choices.point(picks), cost, solver, tolerance(costs)
-        loss = self._allowed_loss(choices.true_cost(cost)) / choices.unit
+        loss = self.allowed_loss(choices.true_cost(cost)) / choices.unit
         if self.any_point:
             self.cutoff = -math.inf
         elif self.whole:

@@ -1,14 +1,13 @@
 """The Lagrangian bound of each value, and reduced-cost fixing: dropping the values whose bound is too high."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ...basics.integers import Array, exact_sum
+from ...basics.integers import Array
 from ...structure.effort import Effort
-from ...structure.rows import Rows
 from .choices import Choices
 from .incumbent import as_float
 from .main_row import MainRow, main_row
@@ -70,21 +69,6 @@ def bounded(choices: Choices, effort: Effort, near: Relaxed | None = None) -> Bo
     least = choices.least(charges)
     bound = constant + least.sum() - choices.rounding * np.abs(least).sum()
     return Bounded(choices, relaxed, bound + (charges - least[choices.owners]))
-
-
-def cardinality_bound(node: Bounded, effort: Effort) -> float:
-    """The sum of all values is whole. Where costs follow the weights closely, that closes most of the gap."""
-    choices, count = node.choices, math.floor(node.relaxed.point.sum() + 1e-6)
-    everyone, dtype, most = np.arange(len(choices)), choices.rows.weights.dtype, exact_sum(choices.upper)
-    sides = [(0, count), (count + 1, most)] if 0 <= count < most < 2**53 else [(0, most)]
-    rows = (
-        Rows(np.array([0, len(everyone)]), everyone, np.ones(len(everyone), dtype), *np.array(side, dtype)[:, None])
-        for side in sides
-    )
-    return min(
-        bounded(replace(choices, rows=choices.rows + row, is_choice=np.append(choices.is_choice, False)), effort).bound
-        for row in rows
-    )
 
 
 def _charged(choices: Choices, multipliers: Array) -> tuple[Array, float]:

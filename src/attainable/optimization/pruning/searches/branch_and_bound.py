@@ -13,14 +13,15 @@ from ....structure.effort import Effort
 from ..incumbent import Incumbent, as_float
 from ..lagrangian import Bounded
 from .label_setting import Labels
-from .splitting import dive, halves
+from .splitting import by_count, dive, halves, least_bound
 
 _FIRST_COUNT = 64
 _GROWTH = 2
 _NODE_WORK = 20_000
 _FIRST_DIVE = 2_000_000
 _DIVE_GROWTH = 8
-_WIDTHS = (400, 4_000, 30_000)
+_WIDTHS = (200, 5_000, 150_000)
+_GOOD_SPLIT = 0.1  # the share of the gap that a split must close to go before more labels
 _WIDEST_VARIABLE = 500
 _LOG_POINTS = 6.0
 _QUEUED_VALUES = 5_000_000
@@ -76,23 +77,32 @@ class Branching:
 
     def _children(self, node: Bounded, bound: Any, ceiling: Any) -> list[tuple[Any, Bounded]]:
         """Return what is left of a node after a search by labels or a split. The part of least bound comes last."""
-        incumbent = self._incumbent
+        incumbent, effort, children = self._incumbent, self._effort, None
         try:
             node = node.under(ceiling := min(ceiling, incumbent.cutoff))
             # Where the relaxation is nearly a point, the best one is close to the bound, however high the ceiling.
             nearly = node.relaxed.nearly_whole
             local = min(ceiling, self._next_ceiling(node, bound)) if nearly else ceiling
-            if (near := node.under(local)).choices.sizes.max() <= _WIDEST_VARIABLE and (nearly or _few(near, local)):
-                lost = self._search(near, local)
+            near = node.under(local)
+            promising = near.choices.sizes.max() <= _WIDEST_VARIABLE and (nearly or _few(near, local))
+            for width in _WIDTHS if promising else ():
+                lost = self._search(near, local, width)
                 bound = max(bound, min(lost, incumbent.after(local)))
                 if bound > (ceiling := min(ceiling, incumbent.cutoff)):
                     return []
                 if lost > local:
                     return [(bound, node)]
-                node = node.under(ceiling)
+                node, local = node.under(ceiling), min(local, ceiling)
+                if children is None:
+                    good = node.bound + _GOOD_SPLIT * max(as_float(local) - node.bound, 0)
+                    children, counts = halves(node, ceiling, effort), by_count(node, ceiling, effort)
+                    children = counts if least_bound(counts) > max(least_bound(children), node.bound) else children
+                    if least_bound(children) > good:
+                        break
         except NoPoint:
             return []
-        return [(max(bound, child.bound), child) for child in halves(node, ceiling, self._effort)]
+        children = halves(node, ceiling, effort) if children is None else children
+        return [(max(bound, child.bound), child) for child in children]
 
     def _next_ceiling(self, node: Bounded, bound: Any) -> Any:
         """Return a ceiling that keeps some times as many values as a bound that is already proved."""
@@ -100,18 +110,12 @@ class Branching:
         ceiling = max(node.ceiling(max(_FIRST_COUNT, _GROWTH * count)), bound)
         return max(math.floor(ceiling), math.ceil(bound)) if self._incumbent.whole and ceiling < math.inf else ceiling
 
-    def _search(self, node: Bounded, ceiling: Any) -> float:
-        """Search with ever more labels, and return a bound on the points under the ceiling that were passed over."""
-        lost = -math.inf
-        for width in _WIDTHS:
-            try:
-                node = node.under(ceiling)
-                lost = max(lost, Labels(node, ceiling, width, self._effort).search(self._incumbent))
-            except NoPoint:
-                return math.inf  # which says nothing about the points above this ceiling
-            if lost > (ceiling := min(ceiling, self._incumbent.cutoff)):
-                break
-        return lost
+    def _search(self, node: Bounded, ceiling: Any, width: int) -> float:
+        """Return a bound on the points under the ceiling that were passed over."""
+        try:
+            return Labels(node.under(ceiling), ceiling, width, self._effort).search(self._incumbent)
+        except NoPoint:
+            return math.inf  # which says nothing about the points above this ceiling
 
 
 def _few(node: Bounded, ceiling: Any) -> bool:

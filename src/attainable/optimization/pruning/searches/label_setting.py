@@ -5,6 +5,7 @@ any of many multipliers, shows that it cannot end at or under the ceiling.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -37,23 +38,41 @@ class Labels:
 
     def search(self, incumbent: Incumbent) -> float:
         """Offer the best point found, and return the least bound of the labels that were left out."""
+        costs, lost = self._extend(merging=True)
+        if len(costs):
+            incumbent.offer(self._levels.choices, self._picks(int(costs.argmin())))
+        return lost
+
+    def points(self) -> tuple[Array, Callable[[int], Array], float]:
+        """Return the increasing costs of points, a function for the entries of the k-th, and a bound on all others.
+
+        That bound speaks only of points under the ceiling. Float costs are a rounding too low.
+        """
+        levels, (costs, lost) = self._levels, self._extend(merging=False)
+        order = costs.argsort(kind="stable")
+        costs = costs.astype(np.int64) if levels.choices.whole and costs.dtype == float else costs
+        return costs[order].astype(levels.costs.dtype) + levels.fixed, lambda k: self._picks(order.item(k)), lost
+
+    def _picks(self, label: int) -> Array:
+        chosen = self._levels.starts[:-1].copy()
+        for level, (kept, size) in reversed(list(enumerate(self._trail))):
+            pick, label = divmod(kept.item(label), size)
+            chosen[level] += pick
+        return self._levels.picks(chosen)
+
+    def _extend(self, merging: bool) -> tuple[Array, float]:
+        """Return the costs of the labels that reach the end, and the least bound of those that were left out."""
         levels, limit, lost = self._levels, self._limit, math.inf
+        self._trail: list[tuple[Array, int]] = []
         if not len(levels):
-            levels.offer(np.zeros(0, dtype=np.int64), incumbent)
-            return lost
-        bounds, width = self._bounds, self._width
-        # A label is a column: its cost, and then its sums. With the levels from j on still to come, they must lie
-        # between floors[j] and roofs[j].
-        options = (
-            np.vstack([levels.costs if levels.choices.whole else levels.floors, levels.loads.astype(object)])
-            if _is_large(levels)
-            else np.vstack([levels.costs if levels.choices.whole else levels.floors, levels.loads]).astype(float)
-        )
+            return np.zeros(int(((levels.lower <= 0) & (levels.upper >= 0)).all())), lost
+        bounds, width, options = self._bounds, self._width, _columns(levels)
+        # With the levels from j on still to come, the sums must lie between floors[j] and roofs[j].
         least, most = (_from_here(end.T) for end in levels.reach())
         floors, roofs = (ends.astype(options.dtype)[:, :, None] for ends in (levels.lower - most, levels.upper - least))
         floored = (levels.lower > least[0]).any()
         labels, states = np.zeros((len(options), 1), dtype=options.dtype), np.zeros(1, dtype=np.int64)
-        trail, starts, merge_at = [], levels.starts.tolist(), 0
+        starts, merge_at = levels.starts.tolist(), 0 if merging else math.inf
         for level in range(1, len(starts)):
             first, size = starts[level - 1], labels.shape[1]
             self._effort.charge(_LEVEL_WORK + size * ((starts[level] - first) / 8 + 2 + len(options) / 4))
@@ -80,20 +99,19 @@ class Labels:
                     some, lost = cheapest(some, full[some], width, lost)
                 labels, kept = labels.take(some, axis=1), kept[some]
             if not len(kept):
-                return lost
+                return labels[0], lost
             states = states if targets is None else targets[kept]
-            trail.append((kept.astype(np.int32), size))
-        chosen, label = levels.starts[:-1].copy(), int(labels[0].argmin())
-        for level, (kept, size) in reversed(list(enumerate(trail))):
-            pick, label = divmod(kept.item(label), size)
-            chosen[level] += pick
-        levels.offer(chosen, incumbent)
-        return lost
+            self._trail.append((kept.astype(np.int32), size))
+        return labels[0], lost
 
 
-def _is_large(levels: Levels) -> bool:
-    """Tell whether floats would round the sums."""
-    return magnitude(levels.loads, *[levels.costs] * levels.choices.whole) * 2 * len(levels) >= 2**53
+def _columns(levels: Levels) -> Array:
+    """Return what each option adds to a label, which is a column: its cost, and then its sums. Floats if exact."""
+    exact = [levels.loads, levels.costs] if levels.choices.whole else [levels.loads]
+    dtype = float if 2 * magnitude(*exact) * len(levels) < 2**53 else object
+    return np.vstack(
+        [(levels.costs if levels.choices.whole else levels.floors).astype(dtype), levels.loads.astype(dtype)]
+    )
 
 
 def _from_here(by_level: Array) -> Array:
@@ -134,11 +152,14 @@ def _stiff_first(levels: Levels, multipliers: Array, limit: float) -> Levels:
     least = np.minimum.reduceat(charges, firsts)
     bound = levels.fixed_floor + least.sum() - rounding * np.abs(least).sum()
     bound -= allowance(multipliers, levels.lower, levels.upper, levels.extent, rounding)
-    excess, values = charges - least[owners], levels.choices.reals[levels.values] * (levels.values >= 0)
+    excess = charges - least[owners]
     home = np.maximum.reduceat(np.arange(len(owners)) * (excess == 0), firsts)
-    effort = (excess + 0.05 * min(excess.max(), max(limit - bound, 0))) * np.maximum(
-        np.abs(values - values[home][owners]), 1
-    )
+    moves = np.abs(loads - loads[:, home[owners]])
+    weights = np.abs(multipliers) * moves.mean(axis=1)
+    weights = (weights + 0.2 * weights.sum() / max(len(weights), 1) + 1e-300) / (moves.mean(axis=1) + 1e-9)
+    effort = (excess + 0.5 * min(excess.max(), max(limit - bound, 0)) + 1e-300) * (
+        weights / weights.max(initial=0) @ moves
+    ) ** 1.5
     effort[home] = math.inf
     options = np.flatnonzero(bound + excess <= limit)
     return levels.take(options[(-np.minimum.reduceat(effort, firsts))[owners[options]].argsort(kind="stable")])

@@ -69,10 +69,11 @@ class Levels(CostTable):
             lower=self.lower - taken,
             upper=self.upper - taken,
             fixed=self.fixed + self.choices.total(self.costs[only]),
-            default=self._picks(only),
+            default=self.picks(only),
         )
 
-    def _picks(self, options: Array) -> Array:
+    def picks(self, options: Array) -> Array:
+        """Return the entries of the choices that these options take."""
         picks, entries = self.default.copy(), self.values[options]
         picks[self.choices.owners[entries[entries >= 0]]] = entries[entries >= 0]
         return picks
@@ -81,7 +82,7 @@ class Levels(CostTable):
         """Offer the point that takes these options, one of each level, if it meets the rows."""
         sums = self.loads[:, options].sum(axis=1)
         if ((self.lower <= sums) & (sums <= self.upper)).all():
-            incumbent.offer(self.choices, self._picks(options))
+            incumbent.offer(self.choices, self.picks(options))
 
 
 def levels_of(choices: Choices) -> Levels:

@@ -13,11 +13,11 @@ from ....structure.planner import LAST_RESORT, LINEAR, Method, MethodTable
 from ..choices import Choices
 from ..core_search import CoreSearch
 from ..incumbent import Incumbent
-from ..lagrangian import Bounded, bounded, cardinality_bound
+from ..lagrangian import Bounded, bounded
 from .assignment import Assignment, is_assignment
 from .branch_and_bound import Branching
 from .levels import Levels, levels_of
-from .splitting import offer_rounded
+from .splitting import by_count, least_bound, offer_rounded
 from .undominated_states import States
 
 MOST_ROWS = 128
@@ -58,12 +58,10 @@ class Core:
 
 
 def _by_states(core: Core, effort: Effort) -> None:
-    States(
-        core.levels,
-        core.incumbent,
-        effort,
-        lambda: core.incumbent.raise_bound(cardinality_bound(core.root, core.effort)),
-    ).run()
+    def sharpen() -> None:
+        core.incumbent.raise_bound(least_bound(by_count(core.root, core.incumbent.cutoff, core.effort)))
+
+    States(core.levels, core.incumbent, effort, sharpen).run()
 
 
 def _assignment_work(core: Core) -> float | None:
