@@ -67,3 +67,20 @@ def test_labels_of_any_type():
         at.witness(problem, ("n", 1), 0.35)
     with pytest.raises(at.InfeasibleError, match=r"cannot be 0\.1: with that value, .* 0\.2 short of"):
         at.witness(problem, ("n", 1), 0.1)
+
+
+def test_figure_1_in_tenths():
+    found = at.explain(at.Problem(1.5, [0.4, 0.2, 0.3], [0.5, 0.9, 0.5], step=0.1))
+    assert (found.lower.tolist(), found.upper.tolist()) == ([0.4, 0.5, 0.3], [0.5, 0.8, 0.5])
+    assert (found.surplus, found.slack, found.widths.tolist(), found.steps) == (0.6, 0.4, [0.1, 0.7, 0.2], 11)
+    with pytest.raises(at.InputError, match="explain needs"):
+        at.explain(at.Problem(1.5, 0, [1, 1], step=[0.1, 0.5]))
+
+
+def test_a_count_of_nonzero_members_may_be_all_that_bounds_them():
+    def at_most(used):
+        return at.Problem(3, None, [None] * 2, groups=[at.Group([0, 1], upper=used, nonzero=True)])
+
+    assert [list(values) for values in at.domains(at_most(1))] == [[0, 3], [0, 3]]
+    with pytest.raises(at.UnboundedError):
+        at.bounds(at_most(2))

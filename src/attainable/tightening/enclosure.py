@@ -40,13 +40,33 @@ def enclose(system: System, effort: Effort) -> tuple[System, tuple[int, str] | N
     rays = attainable_box(cone, Effort(effort.left))
     moving = np.flatnonzero(rays.exact & (rays.lower < rays.upper))
     if not len(moving) and (rays.lower < rays.upper).any():
-        if effort.expired:
-            raise OutOfTime("time ran out before the missing bounds were settled; raise time_limit")
-        raise LimitError("no bound within CP-SAT's range could be derived for some variables; give them finite bounds")
-    lower, upper = low.values.astype(object), high.values.astype(object)
-    lower[low.missing], upper[high.missing] = -radius, radius
-    endless = (int(moving[0]), "upper" if rays.upper[moving[0]] > 0 else "lower") if len(moving) else None
-    return system.within(pack(lower), pack(upper)).snapped().linked(), endless
+        raise _unsettled(effort)
+
+    def boxed(reach: int) -> System:
+        lower, upper = low.values.astype(object), high.values.astype(object)
+        lower[low.missing], upper[high.missing] = -reach, reach
+        return system.within(pack(lower), pack(upper)).snapped().linked()
+
+    if not len(moving):
+        return boxed(radius), None
+    if system.flags is None:
+        return boxed(radius), (int(moving[0]), "upper" if rays.upper[moving[0]] > 0 else "lower")
+    # The cone does not know that flags hold variables at 0. Under any one choice of them, the points lie within twice
+    # the radius, or some ray leads to one that is up to a radius further out.
+    wide = boxed(4 * radius)
+    box = attainable_box(wide, Effort(effort.left))
+    far = np.array([high.missing & (box.upper > 2 * radius), low.missing & (box.lower < -2 * radius)], dtype=bool)
+    if not far.any():
+        return wide.within(box.lower, box.upper), None
+    for side, variable in np.argwhere(far & box.exact).tolist():
+        return wide, (variable, ("upper", "lower")[side])
+    raise _unsettled(effort)
+
+
+def _unsettled(effort: Effort) -> LimitError:
+    if effort.expired:
+        return OutOfTime("time ran out before the missing bounds were settled; raise time_limit")
+    return LimitError("no bound within CP-SAT's range could be derived for some variables; give them finite bounds")
 
 
 def with_implied_bounds(system: System) -> System:

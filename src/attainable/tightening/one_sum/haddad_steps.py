@@ -6,8 +6,12 @@ from dataclasses import dataclass, field
 from ...basics.display import Displayed, Table, listing, number, span
 from ...basics.errors import InputError
 from ...basics.integers import Array, is_missing, pack
+from ...model.hints import Value
 from ...model.problem import Problem, terms_of
-from ..questions import bounds
+from ...structure.effort import Effort
+from ..conflicts.explanation import explaining
+from ..enclosure import finite_system
+from ..methods import attainable_box
 
 _CLOSED_FORM_STEPS = 6
 
@@ -21,8 +25,8 @@ class Explanation(Displayed):
 
     lower: Array
     upper: Array
-    surplus: int
-    slack: int
+    surplus: Value
+    slack: Value
     widths: Array
     corollaries: tuple[int, ...]
     steps: int
@@ -49,14 +53,20 @@ def explain(problem: Problem, *, widest_first: bool = False) -> Explanation:
     >>> explain(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5])).steps
     11
     """
-    if not (terms_of(problem).whole and terms_of(problem).system.is_one_sum and isinstance(problem.total, int)):
-        raise InputError("explain needs one exact total, without weights, steps, values or groups; use bounds")
-    finite = bounds(problem)
+    terms = terms_of(problem)
+    system, exact = terms.system, problem.total is not None and not isinstance(problem.total, tuple)
+    if not (exact and system.is_one_sum and len(set(terms.units.multipliers.tolist())) == 1):
+        raise InputError(
+            "explain needs one exact total, without weights, values or groups, and without steps but one common "
+            "decimal one; use bounds"
+        )
+    with explaining(problem):
+        finite = attainable_box(finite_system(problem, Effort()), Effort())
     lower, upper = (
         [found if is_missing(given) else given for given, found in zip(ends.tolist(), attained.tolist(), strict=True)]
-        for ends, attained in [(problem.lower, finite.lower), (problem.upper, finite.upper)]
+        for ends, attained in [(system.lower, finite.lower), (system.upper, finite.upper)]
     )
-    surplus, slack = problem.total - sum(lower), sum(upper) - problem.total
+    surplus, slack = system.rows.upper.item() - sum(lower), sum(upper) - system.rows.lower.item()
     widths = [high - low for low, high in zip(lower, upper, strict=True)]
     order = list(range(len(widths)))
     if widest_first and order:
@@ -75,9 +85,9 @@ def explain(problem: Problem, *, widest_first: bool = False) -> Explanation:
     }
     corollaries = tuple(corollary for corollary, holds in conditions.items() if holds)
     closed_form = _CLOSED_FORM_STEPS * len(widths)
-    return Explanation(
-        pack(lower), pack(upper), surplus, slack, pack(widths), corollaries, steps, closed_form, problem.names
-    )
+    least, most, spans = (terms.array(pack(own)) for own in (lower, upper, widths))
+    room = terms.value(0, surplus), terms.value(0, slack)
+    return Explanation(least, most, *room, spans, corollaries, steps, closed_form, problem.names)
 
 
 def _scan(lower: list[int], upper: list[int], surplus: int, slack: int, order: list[int]) -> int:
