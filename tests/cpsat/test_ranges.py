@@ -54,6 +54,13 @@ def test_an_optimum_that_is_not_proved_gives_valid_ranges_that_are_not_exact(mon
     assert (found.lower.tolist(), found.upper.tolist(), found.exact.any()) == ([2, 0, 4], [4, 2, 8], False)
 
 
+def test_the_search_for_ranges_may_finish_the_proof(monkeypatch):
+    model, x = allocation()
+    monkeypatch.setattr(near_optimum._Search, "solve", lambda *_: (np.array([4, 0, 6]), 9))
+    found = cpsat.bounds(model, x, within=2)
+    assert (found.lower.tolist(), found.upper.tolist(), found.exact.all()) == ([2, 0, 4], [4, 2, 8], True)
+
+
 def test_no_time_for_the_optimum_gives_ranges_of_all_solutions():
     found = cpsat.bounds(*allocation(), within=0, time_limit=0)
     assert (found.lower <= [4, 0, 6]).all() and (found.upper >= [4, 0, 6]).all() and not found.exact.any()

@@ -11,7 +11,7 @@ import numpy as np
 from ..backend import editing, solving
 from ..backend.building import weighted_sum
 from ..backend.guards import why_unsolvable
-from ..backend.model_data import ModelData
+from ..backend.model_data import Expression, ModelData
 from ..backend.options import Options
 from ..backend.ortools_types import CpModel, LinearExpr
 from ..backend.reading import read_model
@@ -36,13 +36,15 @@ _POLL_SECONDS = 0.02
 class Restricted:
     """A model with every solution that is near the optimum, and if ``proved``, with no other.
 
-    It has the variables of the original. ``incumbent`` is the best solution found.
+    It has the variables of the original. ``incumbent`` is the best solution found. If only its proof is missing, that
+    is to show that the ``cost`` relative to it cannot be negative.
     """
 
     model: CpModel
     data: ModelData
     proved: bool = True
     incumbent: Array | None = None
+    cost: Expression | None = None
 
 
 def restricted(
@@ -75,7 +77,10 @@ def restricted(
         clone = search.clone(lower, upper)  # an explanation needs the objective's domain among the constraints
         return Restricted(clone, read_model(clone))
     clone, is_sharp = search.capped(best, distance)
-    return Restricted(clone, read_model(clone), gap is None and is_sharp, best)
+    if gap is None or not is_sharp or objective.is_float:
+        return Restricted(clone, read_model(clone), gap is None and is_sharp, best)
+    cost = Expression(objective.terms, -exact_sum(products(slopes, best)))
+    return Restricted(clone, read_model(clone), False, best, cost)
 
 
 class _Search:

@@ -98,9 +98,13 @@ def attained_within(
             near = restricted(model, data, within, finding, solvers.options or Options(), _PROVING_SHARE)
         except OutOfTime:
             near = Restricted(model, data, proved=False)
+    checks = [near.cost] if near.cost and near.cost.terms else []
     with explaining_model(near.model, near.data, effort):
-        box = attained(near.model, near.data, variables, sums, effort, solvers, near.incumbent)
-    return box if near.proved else Box.unproved(box.lower, box.upper, box.method)
+        box = attained(near.model, near.data, variables, [*sums, *checks], effort, solvers, near.incumbent)
+    # With the objective capped, presolve alone may finish the proof of the optimum.
+    proved = near.proved or any(box.lower.item(-1) + cost.offset >= 0 for cost in checks)
+    own = slice(len(variables) + len(sums))
+    return Box(box.lower[own], box.upper[own], box.exact[own] & proved, box.method)
 
 
 def attained(

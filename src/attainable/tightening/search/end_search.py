@@ -78,10 +78,11 @@ class EndSearch:
     def take_turn(self, chosen: Array, turn: int, effort: Effort, pause: Effort | None = None) -> Array:
         """Search beyond each of a mask of ends, for longer in a later ``turn``. Returns the ends left at the ``pause``.
 
-        Where few solutions are left to find, one proof that none passes any end spares a proof for each.
+        Where few solutions are left to find, one proof that none passes any end spares a proof for each. It gets half
+        the time that those would take, and is tried again only when they have had as long as it did.
         """
         ends, waiting = self._ends, chosen.copy()
-        queue, barren, credit = deque(np.argwhere(chosen).tolist()), list[float](), None
+        queue, barren, owed = deque(np.argwhere(chosen).tolist()), list[float](), 0.0
         options = self._options if turn else replace(self._options, workers=1)
         while queue and not effort.expired:
             side, i = queue.popleft()
@@ -90,17 +91,12 @@ class EndSearch:
             waiting[side, i], before, began = False, ends.seen.item(side, i), time.monotonic()
             self._push(side, i, effort, _FIRST_SECONDS * _GROWTH**turn, options)
             barren = [*barren, time.monotonic() - began] if ends.seen[side, i] == before else []
-            while len(barren) >= _BARREN and np.count_nonzero(left := waiting & ends.open) > _BARREN:
-                if credit is None:  # half of what they would take singly, so that little is lost if this fails
-                    credit = sum(barren) / len(barren) * int(left.sum()) / 2
-                if credit <= 0 or effort.expired:
-                    break
+            rest = waiting & ends.open
+            if len(barren) >= _BARREN and sum(barren) >= owed and rest.sum() > _BARREN and not effort.expired:
                 seen, began = ends.seen.copy(), time.monotonic()
-                outcome = self._push_together(left, effort, credit)
-                credit = credit - (time.monotonic() - began) if outcome.proved else 0
-                if len(moved := np.argwhere((ends.seen != seen) & left & ends.open)):
-                    queue.extendleft(moved.tolist())
-                    break
+                self._push_together(rest, effort, sum(barren) / len(barren) * int(rest.sum()) / 2)
+                barren, owed = [], time.monotonic() - began
+                queue.extendleft(np.argwhere((ends.seen != seen) & rest).tolist())
             if pause and pause.expired:
                 break
         return waiting
@@ -137,7 +133,7 @@ class EndSearch:
         if self._solve(model, effort, seconds, options).proved:
             self._close(side, i)
 
-    def _push_together(self, chosen: Array, effort: Effort, seconds: float) -> "Outcome":
+    def _push_together(self, chosen: Array, effort: Effort, seconds: float) -> None:
         from ...backend.building import weighted_sum
 
         model, ends = self._model.clone(), self._ends
@@ -156,7 +152,6 @@ class EndSearch:
         if outcome.proved and not outcome.found:
             for side, i in np.argwhere(chosen).tolist():
                 self._close(side, i)
-        return outcome
 
     def _close(self, side: int, i: int) -> None:
         self._ends.valid[side, i] = proved = self._ends.seen.item(side, i)
