@@ -1,5 +1,6 @@
 """Between problems, models and the contents of model files."""
 
+import itertools
 from unittest import mock
 
 import pytest
@@ -90,3 +91,43 @@ def test_contents_that_are_no_model(data, text):
 def test_a_model_is_read_without_a_writable_disk():
     with mock.patch("tempfile.TemporaryDirectory", side_effect=OSError):
         assert cpsat.tighten(budget()[0]).changes[0].after == (5, 8)
+
+
+def test_a_variable_with_a_fractional_step_counts_steps():
+    model = cp_model.CpModel()
+    problem = at.Problem(
+        6.25, 0, [1.5, 2, 4], step=[0.25, 0.5, 2], groups=[at.Group([0, 1], upper=1.9, weights=[1.1, 0.7])]
+    )
+    x = cpsat.add_problem(model, problem)
+    found = {(point[x[0].index] / 4, point[x[1].index] / 2, point[x[2].index]) for point in solutions(model)}
+    assert found == set(at.points(problem)) == {(0.25, 2, 4), (0.75, 1.5, 4)}
+
+
+def test_members_that_are_not_zero_add_no_solutions():
+    model, points = cp_model.CpModel(), itertools.product(range(-1, 4), repeat=4)
+    x = cpsat.add_problem(
+        model, at.Problem(3, -1, [3] * 4, groups=[at.Group(range(4), 2, 3, nonzero=True, name="few")])
+    )
+    expected = [point for point in points if sum(point) == 3 and 1 <= point.count(0) <= 2]
+    assert sorted(tuple(point[v.index] for v in x) for point in solutions(model)) == expected
+    assert at.count(cpsat.to_problem(model)) == len(expected)
+    assert "few" in [constraint.name for constraint in model.proto.constraints]
+
+
+QUESTIONS = [cpsat.bounds, cpsat.tighten, cpsat.count, cpsat.points, cpsat.blocks, cpsat.report, cpsat.solve]
+QUESTIONS += [cpsat.to_problem, lambda model: cpsat.sample(model, 1), lambda m: cpsat.minimize(m, [], at.Linear([]))]
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_an_invalid_model_is_an_input_error(question):
+    model, x = budget()
+    model.add_modulo_equality(x[0], x[1], model.new_int_var(0, 9, "divisor"))
+    with pytest.raises(at.InputError, match=r"CP-SAT refuses the model: .*modulo"):
+        question(model)
+
+
+def test_a_divisor_that_the_constraints_keep_from_zero():
+    model, x = budget()
+    model.add_modulo_equality(1, x[1], divisor := model.new_int_var(0, 9, "divisor"))
+    model.add(divisor >= 7)
+    assert list(cpsat.points(model, [x[1], divisor])) == [(8, 7)]

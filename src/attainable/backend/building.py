@@ -56,6 +56,6 @@ def add_system(
         if start < stop:
             expression = weighted_sum([variables[j] for j in columns[start:stop]], weights[start:stop])
             constraint = model.add_linear_constraint(expression, rows.lower.item(row), rows.upper.item(row))
-            if row_names:
+            if row < len(row_names):
                 constraint.with_name(row_names[row])
     return variables

@@ -12,6 +12,7 @@ from ..basics.errors import InputError
 from ..basics.integers import End
 from .model_data import Constraint, Expression, ModelObjective
 
+_NO_TERMS: dict[int, int] = {}
 _LITERALS = ("literals", "active_literals")
 _VARIABLES = ("vars", "f_direct", "f_inverse")
 
@@ -127,7 +128,10 @@ class _Reader:
             return [self._sum([reference], [1]) for reference in value]
         if hasattr(value, "offset"):
             return self._sum(value.vars[:], value.coeffs[:], value.offset)
-        return [self._field(item, form) for item in value]
+        return [
+            self._sum(item.vars[:], item.coeffs[:], item.offset) if item.vars else Expression(_NO_TERMS, item.offset)
+            for item in value
+        ]
 
     def _sum(self, references: Sequence[int], weights: Sequence[int], offset: int = 0) -> Expression:
         terms = read_terms(references, weights, self._size)

@@ -1,5 +1,6 @@
 """Steering a model round the known faults of ortools. docs/cpsat.md lists them."""
 
+import functools
 import operator
 from typing import Any
 
@@ -64,17 +65,31 @@ def _has_large_sums(message: Any) -> bool:
     size_of = (sizes + sizes[::-1]).__getitem__  # a negative reference counts from the end
 
     def reach(part: Any) -> int:
-        if hasattr(part, "coeffs"):
-            own = sum(map(operator.mul, map(abs, part.coeffs[:]), map(size_of, part.vars[:])))
-            return int(own + abs(getattr(part, "offset", 0)))
-        if is_message(part):
-            return sum(reach(value) for field, value in part.ListFields() if field.message_type)
-        return sum(map(reach, part))
+        return int(sum(map(operator.mul, map(abs, part.coeffs[:]), map(size_of, part.vars[:]))))
+
+    def largest(constraint: Any) -> int:
+        """Of the other kinds, presolve writes the expressions into sums."""
+        if (kind := constraint.WhichOneof("constraint")) == "linear":
+            return reach(constraint.linear)
+        if kind is None or not (fields := _expression_fields(constraint.DESCRIPTOR.fields_by_name[kind].message_type)):
+            return 0
+        total, body = 0, getattr(constraint, kind)
+        for name in fields:
+            parts = [value] if is_message(value := getattr(body, name)) else value
+            total += sum(abs(part.offset) + (reach(part) if part.vars else 0) for part in parts)
+        return total
 
     try:
-        return any(reach(own.linear if own.HasField("linear") else own) >= _LARGE_SUM for own in message.constraints)
+        return max(map(largest, message.constraints), default=0) >= _LARGE_SUM
     except IndexError:
         return True  # and CP-SAT will refuse the model
+
+
+@functools.cache
+def _expression_fields(descriptor: Any) -> list[str]:
+    return [
+        own.name for own in descriptor.fields if own.message_type and own.message_type.name == "LinearExpressionProto"
+    ]
 
 
 class _Rewriter:

@@ -1,6 +1,6 @@
 """What the library knows about a CP-SAT model, as plain data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +16,35 @@ class Expression:
 
     terms: Mapping[int, int]
     offset: int = 0
+
+    @classmethod
+    def total(cls, parts: Iterable["Expression"]) -> "Expression":
+        terms: dict[int, int] = {}
+        offset = 0
+        for part in parts:
+            offset += part.offset
+            for variable, weight in part.terms.items():
+                terms[variable] = terms.get(variable, 0) + weight
+        return cls({variable: weight for variable, weight in terms.items() if weight}, offset)
+
+    def __add__(self, other: "Expression | int") -> "Expression":
+        return (
+            self.total([self, other]) if isinstance(other, Expression) else Expression(self.terms, self.offset + other)
+        )
+
+    def __sub__(self, other: "Expression | int") -> "Expression":
+        return self + -other
+
+    def __rsub__(self, other: int) -> "Expression":
+        return -self + other
+
+    def __rmul__(self, factor: int) -> "Expression":
+        return Expression(
+            {i: factor * weight for i, weight in self.terms.items()} if factor else {}, factor * self.offset
+        )
+
+    def __neg__(self) -> "Expression":
+        return -1 * self
 
 
 @dataclass(frozen=True, slots=True)

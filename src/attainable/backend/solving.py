@@ -112,7 +112,10 @@ def start(
 
 
 class Running:
-    """A solve on a thread of its own. Python delivers Ctrl-C only to a main thread that is not in C++."""
+    """A solve on a thread of its own. Python delivers Ctrl-C only to a main thread that is not in C++.
+
+    ``on_solution``, in place of ``on_point``, gets CP-SAT's own callback object.
+    """
 
     def __init__(
         self,
@@ -122,6 +125,7 @@ class Running:
         on_point: Callable[[Array], None] | None,
         on_bound: Callable[[int], None] | None,
         settings: dict[str, object],
+        on_solution: Callable[[Any], None] | None = None,
     ) -> None:
         self._effort = effort if isinstance(effort, Effort) else Effort(effort)
         self._size = len(model.proto.variables)
@@ -129,10 +133,14 @@ class Running:
         self._model, guards = guarded(model, self._solver.parameters.cp_model_presolve)
         for name, value in guards.items():
             setattr(self._solver.parameters, name, value)
-        self._listener = on_point and _Listener(self._caught(on_point), self._size)
+        if on_point:
+            size = self._size
+            on_solution = lambda solution: on_point(_point(solution.response_proto, size))  # noqa: E731
+        self._listener = on_solution and _Listener(self._caught(on_solution))
         if on_bound:
             self._solver.best_bound_callback = self._caught(lambda b: math.isfinite(b) and on_bound(_whole_bound(b)))
         self._finished = threading.Event()
+        self._on_end: Callable[[], object] = bool
         self._status: Any = None
         self._error: BaseException | None = None
         self._outcome: Outcome | None = None
@@ -142,7 +150,8 @@ class Running:
         limits = self._solver.parameters
         return min(limits.max_time_in_seconds, limits.max_deterministic_time) <= _POLL_SECONDS and not self._listener
 
-    def begun(self) -> Self:
+    def begun(self, on_end: Callable[[], object] = bool) -> Self:
+        self._on_end = on_end
         threading.Thread(target=self.run, name="CP-SAT", daemon=True).start()
         return self
 
@@ -153,6 +162,7 @@ class Running:
             self._error = error
         finally:
             self._finished.set()
+            self._on_end()
 
     def _caught(self, callback: Callable[[Any], object]) -> Callable[[Any], None]:
         """An exception must not pass through C++. It stops the search, and ``outcome`` raises it."""
@@ -227,9 +237,9 @@ def _solver(effort: Effort, options: Options, settings: dict[str, object]) -> Cp
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
-    def __init__(self, on_point: Callable[[Array], None], size: int) -> None:
+    def __init__(self, on_solution: Callable[[Any], None]) -> None:
         super().__init__()
-        self._on_point, self._size = on_point, size
+        self._on_solution = on_solution
 
     def on_solution_callback(self) -> None:
-        self._on_point(_point(self.response_proto, self._size))
+        self._on_solution(self)

@@ -2,7 +2,25 @@
 
 from .conversion import add_problem, to_problem
 from .optimizing import add_objective, maximize, minimize
+from .own_objective.questions import solve
 from .ranges import bounds
+from .solutions.model_report import report
+from .solutions.questions import blocks, count, points, sample
 from .tightened import Tightening, tighten
 
-__all__ = ["Tightening", "add_objective", "add_problem", "bounds", "maximize", "minimize", "tighten", "to_problem"]
+__all__ = [
+    "Tightening",
+    "add_objective",
+    "add_problem",
+    "blocks",
+    "bounds",
+    "count",
+    "maximize",
+    "minimize",
+    "points",
+    "report",
+    "sample",
+    "solve",
+    "tighten",
+    "to_problem",
+]

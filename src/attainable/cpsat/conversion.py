@@ -25,7 +25,8 @@ def add_problem(model: CpModel, problem: Problem) -> list[IntVar]:
     """Add the problem's variables, with tightened bounds, and its constraints to a ``CpModel``; return the variables.
 
     It does not search, so bounds that are hard to prove stay valid but wider than those of ``attainable.bounds``.
-    Numbers that CP-SAT would refuse even after tightening are a ``LimitError``.
+    Numbers that CP-SAT would refuse even after tightening are a ``LimitError``. A variable with a fractional
+    step counts steps: under ``step=0.01`` it is in cents.
 
     >>> from ortools.sat.python import cp_model
     >>> from attainable import cpsat

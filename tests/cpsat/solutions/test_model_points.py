@@ -1,0 +1,102 @@
+"""Every method for the points of a model, on random models of every kind, over random subsets of the variables."""
+
+import math
+import random
+
+import pytest
+from cpsat_cases import LARGE, LINEAR, OTHERS, models, random_model, solutions
+from hypothesis import given
+from hypothesis import strategies as st
+
+import attainable as at
+from attainable import cpsat
+from attainable.cpsat.solutions.methods import MODEL_POINTS
+from attainable.structure import planner
+
+UNLOWERED = ["circuit", "routes", "no_overlap_2d", "cumulative", "reservoir"]
+LOWERED = [kind for kind in (*LINEAR, *OTHERS) if kind not in UNLOWERED]
+QUERIES = [lambda x: 3 - 2 * x[0], lambda x: x[0] - 2 * x[1] + 1, lambda x: sum(x), lambda x: x[0] - x[0] + 4]
+
+
+def steered(method):
+    """Which of the two diagrams applies follows from the case."""
+    return planner.steering(MODEL_POINTS.question, force=method, without=["CP-SAT"] * (method == "rows"))
+
+
+def named(case, data):
+    """Some variables and expressions, and their distinct values by brute force."""
+    plain = [lambda x, i=i: x[i] for i in range(len(case.variables))]
+    subsets = st.lists(st.sampled_from(plain), unique=True)
+    queries = data.draw(st.one_of(subsets, st.just(plain), st.lists(st.sampled_from(plain + QUERIES), max_size=4)))
+    expected = sorted({tuple(query(point) for query in queries) for point in case.points()})
+    return [query(case.variables) for query in queries], expected
+
+
+def check(case, data):
+    (variables, expected), text = named(case, data), str(case.model.proto)
+    assert cpsat.count(case.model, variables) == len(expected)
+    blocks = list(cpsat.blocks(case.model, variables, size=7))
+    assert all(0 < len(block) <= 7 and block.dtype == "int64" for block in blocks)
+    assert sorted(tuple(point) for block in blocks for point in block.tolist()) == expected
+    if expected:
+        assert set(map(tuple, cpsat.sample(case.model, 5, variables, rng=0).tolist())) <= set(expected)
+    assert str(case.model.proto) == text
+
+
+@pytest.mark.parametrize("method", [None, "rows", "CP-SAT"])
+@given(data=st.data())
+def test_points_are_those_of_brute_force(method, data):
+    kinds = LOWERED if method == "rows" else (*LINEAR, *OTHERS)
+    with steered(method) as steering:
+        check(data.draw(models(kinds, 0.4)), data)
+    assert not method or not steering.ran or steering.ran[0] == method
+
+
+@pytest.mark.parametrize("kind", LOWERED)
+def test_the_rows_of_each_kind_have_one_point_for_each_solution(kind):
+    for seed in range(8):
+        case = random_model(random.Random(seed), [kind], 0.5)
+        with steered("rows") as steering:
+            assert sorted(cpsat.points(case.model, case.variables)) == case.points(), seed
+            assert set(steering.ran) <= {"rows"}
+            assert sorted(cpsat.points(case.model, case.variables[1::2])) == sorted({x[1::2] for x in case.points()})
+
+
+@given(
+    models(["linear", "enforced", "gapped", "at_most_one"], 0.2, LARGE), st.sampled_from(["rows", "CP-SAT"]), st.data()
+)
+def test_large_weights(case, method, data):
+    with steered(method):
+        check(case, data)
+
+
+@given(models([kind for kind in (*LINEAR, *OTHERS) if kind not in ("no_overlap_2d", "reservoir", "mod")]), st.data())
+def test_points_are_those_of_plain_enumeration(case, data):
+    indices = data.draw(st.lists(st.sampled_from(range(len(case.variables))), unique=True))
+    expected = sorted({tuple(point[i] for i in indices) for point in solutions(case.model)})
+    assert sorted(cpsat.points(case.model, [case.variables[i] for i in indices])) == expected
+
+
+@given(models(enforced=0.3), st.sampled_from([None, 0, 3]), st.data())
+def test_a_report_near_the_optimum(case, within, data):
+    x, points = case.variables, case.points()
+    case.model.maximize(x[0] - 2 * x[1])
+    indices = data.draw(st.lists(st.sampled_from(range(len(x))), min_size=1, unique=True))
+    variables = [x[i] for i in indices]
+    if not points:
+        assert cpsat.count(case.model, variables, within=within) == 0
+        with pytest.raises(at.InfeasibleError):
+            cpsat.report(case.model, variables, within=within)
+        with pytest.raises(at.InfeasibleError):
+            cpsat.sample(case.model, 1, variables, within=within)
+        return
+    least = -math.inf if within is None else max(point[0] - 2 * point[1] for point in points) - within
+    near = {tuple(point[i] for i in indices) for point in points if point[0] - 2 * point[1] >= least}
+    assert set(cpsat.points(case.model, variables, within=within)) == near
+    found = cpsat.report(case.model, variables, within=within)
+    kept = [
+        [value for value in case.choices[i] if min(column) <= value <= max(column)]
+        for i, column in zip(indices, zip(*near, strict=True), strict=True)
+    ]
+    assert found.specified_points == math.prod(len(case.choices[i]) for i in indices)
+    assert (found.tightened_points, found.feasible_points) == (math.prod(map(len, kept)), len(near))
