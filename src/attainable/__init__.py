@@ -29,6 +29,7 @@ from .model.results import Bounds, Solution, Status
 from .optimization.apportionment.questions import apportion
 from .optimization.objectives import Bottleneck, Linear, Piecewise, Separable
 from .optimization.questions import maximize, minimize, near_optimal
+from .optimization.ranking.questions import best
 from .reporting import Report, report
 from .tightening import Explanation, bounds, domains, explain, sum_bounds, tighten, witness
 
@@ -53,6 +54,7 @@ __all__ = [
     "UnboundedError",
     "Walk",
     "apportion",
+    "best",
     "blocks",
     "bounds",
     "count",

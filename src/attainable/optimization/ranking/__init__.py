@@ -1,0 +1,1 @@
+"""The points in order of their cost."""
