@@ -3,8 +3,6 @@ import io
 import itertools
 import json
 import re
-import shlex
-import shutil
 import time
 from pathlib import Path
 
@@ -19,26 +17,11 @@ POINTS = [list(x) for x in itertools.product(range(4, 6), range(2, 10), range(3,
 COMMANDS = ["report", "bounds", "count", "list", "sample", "solve", "tighten"]
 
 
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples" / "data", tmp_path / "examples" / "data")
-    monkeypatch.chdir(tmp_path)
-
-    def run_command(line, code=0):
-        """Return standard output, or standard error if the command is to fail."""
-        returned = main(shlex.split(line))
-        printed = capsys.readouterr()
-        assert returned == code, printed.err
-        return printed.err if code else printed.out
-
-    return run_command
-
-
 def rows(text):
     return list(csv.reader(io.StringIO(text)))
 
 
-@pytest.mark.parametrize("command", ["", *COMMANDS])
+@pytest.mark.parametrize("command", ["", "apportion", *COMMANDS])
 def test_the_example_in_each_help_runs(run, command):
     assert run(re.search(r"example:\n  attainable (.*)", run(f"{command} --help"))[1])
 
@@ -129,12 +112,12 @@ def test_a_comment_in_a_model_ends_at_a_carriage_return(run):
     assert run("count old.pb.txt") == "34\n"
 
 
-def test_bounds_takes_a_model_that_is_not_linear(run):
+def test_commands_take_a_model_that_is_not_linear(run):
     variables = "".join(f"variables {{ domain: [{low}, {high}] }}\n" for low, high in [(0, 99), (0, 99), (12, 12)])
     factors = "exprs { vars: 0 coeffs: 1 } exprs { vars: 1 coeffs: 1 }"
     Path("m.txt").write_text(variables + f"constraints {{ int_prod {{ target {{ vars: 2 coeffs: 1 }} {factors} }} }}")
     assert rows(run("bounds m.txt --csv"))[1][1:] == ["1", "12", "true"]
-    assert "int_prod" in run("count m.txt", 2)
+    assert run("count m.txt") == "6\n"
 
 
 @pytest.mark.parametrize("command", ["list", "sample", "bounds --csv", "solve --csv"])

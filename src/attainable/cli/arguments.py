@@ -8,6 +8,7 @@ from typing import Any
 
 from ..basics.errors import AttainableError, InputError
 from ..files.sheets.numerals import Exact, Numerals, as_float
+from ..optimization.apportionment.questions import METHODS
 from . import commands
 
 _EXIT_CODES = "exit codes: 0 done, 1 infeasible, 2 bad input, 3 a limit, 130 interrupted"
@@ -39,7 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(name: str, run: Callable[[Any], None], example: str, csv: bool = False, timed: bool = False) -> Any:
+    def command(name: str, run: Callable[[Any], None], example: str, *shared: str) -> Any:
         added = choices.add_parser(
             name,
             help=run.__doc__,
@@ -47,49 +48,70 @@ def _parser() -> argparse.ArgumentParser:
             epilog=f"example:\n  attainable {name} examples/data/{example}\n\n{_EXIT_CODES}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-        added.set_defaults(run=run)
-        _add_common(added, csv, timed)
+        added.set_defaults(run=run, variables=None, within=None, time_limit=None)
+        _add_shared(added, shared)
         return added
 
-    report = command("report", commands.report, "paper.csv --total 15 --walk", timed=True)
+    asking = ("time", "variables", "within")
+    report = command("report", commands.report, "paper.csv --total 15 --walk", *asking)
     report.add_argument("--walk", action="store_true", help="also walk both boxes and the feasible set, and time them")
     report.add_argument("--plot", metavar="PICTURE", help="also draw the report in a .png, .svg or .pdf file")
 
-    command("bounds", commands.bounds, "budget.csv --total 400 --csv", csv=True, timed=True)
-    command("count", commands.count, "budget.csv --total 400")
+    command("bounds", commands.bounds, "budget.csv --total 400 --csv", "csv", *asking)
 
-    listing = command("list", commands.list_points, "paper.csv --total 15 --limit 4", csv=True)
+    count = command("count", commands.count, "budget.csv --total 400", *asking)
+    count.add_argument("--estimate", action="store_true", help="give a 95%% interval where an exact count is dear")
+    count.add_argument("--error", type=_amount, metavar="SHARE", help="its reach to either side (default: 0.01)")
+    count.add_argument("--seed", type=_natural, metavar="N", help="give the same estimate each time")
+
+    listing = command("list", commands.list_points, "paper.csv --total 15 --limit 4", "csv", *asking)
     listing.add_argument("--limit", type=_natural, metavar="N", help="stop after N points")
     listing.add_argument("--start", type=_natural, default=0, metavar="N", help="leave out the first N points")
 
-    sample = command("sample", commands.sample, "budget.csv --total 400 --size 5 --seed 1", csv=True)
+    sample = command("sample", commands.sample, "budget.csv --total 400 --size 5 --seed 1", "csv", *asking)
     sample.add_argument("--size", type=_natural, default=1, metavar="N", help="the number of points (default: 1)")
     sample.add_argument("--seed", type=_natural, metavar="N", help="draw the same points each time")
+    sample.add_argument("--inexact", action="store_true", help="permit a Markov chain, which is only nearly uniform")
 
-    solve = command("solve", commands.solve, "budget.csv --total 400 --cost benefit --maximize", csv=True, timed=True)
-    costs = solve.add_mutually_exclusive_group()
+    example = "budget.csv --total 400 --cost benefit --maximize"
+    solve = command("solve", commands.solve, example, "csv", "time", "variables")
+    costs, ending = solve.add_mutually_exclusive_group(), solve.add_mutually_exclusive_group()
     costs.add_argument("--cost", metavar="COLUMN", help="the column of unit costs (default: cost)")
     costs.add_argument("--costs", metavar="TABLE", help="a sheet with the cost of each value of each variable")
     solve.add_argument("--maximize", action="store_true", help="find the greatest value instead of the least")
+    ending.add_argument("--gap", type=_amount, default=0, metavar="SHARE", help="stop at this relative gap, as in 1e-4")
+    ending.add_argument("--best", type=_positive, metavar="N", help="print the N best points, in order")
     solve.add_argument("--workers", type=_natural, metavar="N", help="the number of CP-SAT's threads")
 
-    tighten = command("tighten", commands.tighten, "model.pb.txt -o tightened.pb.txt", timed=True)
+    apportion = command("apportion", commands.apportion, "votes.csv --total 10 --method jefferson", "csv", "shares")
+    apportion.add_argument("--shares", metavar="COLUMN", help="the column of shares, where that is not plain")
+    apportion.add_argument(
+        "--method", default="webster", metavar="NAME", help=f"{', '.join(METHODS)} (default: webster)"
+    )
+    apportion.add_argument("--lower", default="0", metavar="N", help="the least for a row that has no bound of its own")
+    apportion.add_argument("--upper", metavar="N", help="the most for such a row")
+
+    tighten = command("tighten", commands.tighten, "model.pb.txt -o tightened.pb.txt", "time", "within")
     tighten.add_argument(
         "-o", "--output", metavar="OUT", help="write the result: a model to .pb.txt or .pb, a problem to .csv or .json"
     )
     return parser
 
 
-def _add_common(parser: argparse.ArgumentParser, csv: bool, timed: bool) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, a workbook, JSON or a CP-SAT model; - is standard input")
-    parser.add_argument("--total", metavar="N", help="the total: 388.34, or a range as in 10..15, ..15, 10..")
+def _add_shared(parser: argparse.ArgumentParser, shared: Sequence[str]) -> None:
+    if "shares" in shared:
+        parser.add_argument("file", metavar="FILE", help="CSV or a workbook; - is standard input")
+        parser.add_argument("--total", metavar="N", required=True, help="the total to share")
+    else:
+        parser.add_argument("file", metavar="FILE", help="CSV, a workbook, JSON or a CP-SAT model; - is standard input")
+        parser.add_argument("--total", metavar="N", help="the total: 388.34, or a range as in 10..15, ..15, 10..")
     parser.add_argument("--step", metavar="N", help="the step where the file has none, such as 0.01 for cents")
     formats = parser.add_mutually_exclusive_group()
     formats.add_argument("--json", action="store_true", help="print JSON")
-    if csv:
+    if "csv" in shared:
         formats.add_argument("--csv", action="store_true", help="print CSV")
-    if timed:
-        parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="stop searching after this time")
+    if "time" in shared:
+        parser.add_argument("--time-limit", type=_amount, metavar="SECONDS", help="stop searching after this time")
     parser.add_argument("-v", "--verbose", action="store_true", help="show the structure found and the methods chosen")
     parser.add_argument("--no-progress", action="store_true", help="show no progress line during long work")
     reading = parser.add_argument_group("for reading the file")
@@ -99,6 +121,13 @@ def _add_common(parser: argparse.ArgumentParser, csv: bool, timed: bool) -> None
     )
     reading.add_argument("--encoding", metavar="NAME", help="its encoding, such as cp1250")
     reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="its decimal mark: . or ,")
+    model = parser.add_argument_group("for a CP-SAT model")
+    if "variables" in shared:
+        model.add_argument(
+            "--variables", nargs="+", action="extend", metavar="PATTERN", help="only these, as in 'shift_*' 'x[?,0]'"
+        )
+    if "within" in shared:
+        model.add_argument("--within", type=_amount, metavar="N", help="only the solutions this near its own optimum")
 
 
 class _Version(argparse.Action):
@@ -134,8 +163,8 @@ def _read_amounts(options: argparse.Namespace) -> None:
     if options.total is not None:
         found = [amount(end, "--total") if end or len(ends) == 1 else None for end in ends]
         options.total = found[0] if len(ends) == 1 else tuple(found)
-    if options.step is not None:
-        options.step = as_float(amount(options.step, "--step"))
+    given = {key: text for key in ("step", "lower", "upper") if (text := getattr(options, key, None)) is not None}
+    vars(options).update({key: as_float(amount(text, f"--{key}")) for key, text in given.items()})
 
 
 def _columns(text: str) -> dict[str, str | None]:
@@ -146,11 +175,17 @@ def _columns(text: str) -> dict[str, str | None]:
     return chosen
 
 
-def _seconds(text: str) -> float:
+def _positive(text: str) -> int:
+    if not (value := _natural(text)):
+        raise argparse.ArgumentTypeError("it must be 1 or more")
+    return value
+
+
+def _amount(text: str) -> float:
     try:
-        seconds = float(text)
+        amount = int(text) if text.isdecimal() else float(text)
     except ValueError:
-        seconds = math.nan
-    if not seconds >= 0:
-        raise argparse.ArgumentTypeError(f"it must be a number of seconds, 0 or more, not {text!r}")
-    return seconds
+        amount = math.nan
+    if not amount >= 0:
+        raise argparse.ArgumentTypeError(f"it must be a number, 0 or more, not {text!r}")
+    return amount

@@ -4,23 +4,20 @@ import io
 import itertools
 from argparse import Namespace
 from pathlib import PurePath
-from typing import Any
 
-from .. import enumeration, reporting, tightening
+from .. import reporting, tightening
 from ..basics.errors import InputError
 from ..files import storage
 from ..files.formats import write, write_model
 from ..model.problem import with_stated_bounds
-from ..optimization.objectives import Linear, Separable
-from ..optimization.questions import maximize, minimize
-from . import loading, output
+from ..optimization.apportionment.questions import apportion as apportioned
+from . import loading, output, solving
+from .subjects import ModelSubject, ProblemSubject, subject
 
 
 def report(options: Namespace) -> None:
     """show the attainable ranges, and how many infeasible points they remove"""
-    found = reporting.report(
-        loading.problem(loading.source(options), options), walk=options.walk, time_limit=options.time_limit
-    )
+    found = subject(options).report()
     if options.plot is not None:
         _save_picture(found, storage.path_name(options.plot))
     output.result(found, options)
@@ -29,54 +26,61 @@ def report(options: Namespace) -> None:
 def bounds(options: Namespace) -> None:
     """show the least and the greatest value that each variable takes"""
     source = loading.source(options)
-    if source.is_model:
-        from .. import cpsat
-
-        found = cpsat.bounds(source.model(options.total, options.step), time_limit=options.time_limit)
-    else:
-        found = tightening.bounds(loading.problem(source, options), time_limit=options.time_limit)
-    output.bounds(found, options)
+    asked = (
+        ModelSubject(source, options) if source.is_model else ProblemSubject(loading.problem(source, options), options)
+    )
+    output.bounds(asked.bounds(), options)
 
 
 def count(options: Namespace) -> None:
-    """count the feasible points exactly"""
-    problem = loading.problem(loading.source(options), options)
-    points = enumeration.count(problem)
-    output.count(points, options)
+    """count the feasible points, exactly or within an interval"""
+    if not options.estimate and (options.error is not None or options.seed is not None):
+        raise InputError("--error and --seed are for --estimate")
+    asked = subject(options)
+    if options.estimate:
+        output.estimate(guess := asked.estimate(), options)
+        points = guess.high
+    else:
+        output.count(points := asked.count(), options)
     if not points:
-        tightening.bounds(problem)  # which says why there is no point
+        asked.bounds()  # which says why there is no point
 
 
 def list_points(options: Namespace) -> None:
-    """list the feasible points in lexicographic order, as CSV"""
-    problem = loading.problem(loading.source(options), options)
-    stop = None if options.limit is None else options.start + options.limit
-    points = enumeration.points(problem, start=options.start, stop=stop)
+    """list the feasible points, as CSV"""
+    asked = subject(options)
+    points = asked.points(options.start, None if options.limit is None else options.start + options.limit)
     first = list(itertools.islice(points, 1))
-    if not first and options.limit != 0 and not (options.start and enumeration.count(problem)):
-        tightening.bounds(problem)  # which says why there is no point
-    output.points(problem.names, itertools.chain(first, points), options)
+    if not first and options.limit != 0 and not (options.start and asked.count()):
+        asked.bounds()  # which says why there is no point
+    output.points(asked.names, itertools.chain(first, points), options)
 
 
 def sample(options: Namespace) -> None:
     """draw feasible points uniformly at random, as CSV"""
-    problem = loading.problem(loading.source(options), options)
-    drawn = enumeration.sample(problem, options.size, rng=options.seed)
-    output.points(problem.names, (tuple(point.tolist()) for point in drawn), options)
+    asked = subject(options)
+    drawn = asked.sample()
+    output.points(asked.names, (tuple(point.tolist()) for point in drawn), options)
 
 
 def solve(options: Namespace) -> None:
-    """find the feasible point of least cost"""
-    source = loading.source(options)
-    objective: Any
-    if options.costs is not None:
-        problem = loading.problem(source, options)
-        objective = Separable(loading.cost_tables(problem.names, options))
+    """find the feasible point of least cost, or the best few"""
+    found = solving.solutions(loading.source(options), options)
+    if options.best is None:
+        output.solution(next(found), options)
     else:
-        problem, costs = loading.with_unit_costs(source, options)
-        objective = Linear(costs)
-    best = maximize if options.maximize else minimize
-    output.solution(best(problem, objective, time_limit=options.time_limit, workers=options.workers), options)
+        output.ranking(found, options)
+
+
+def apportion(options: Namespace) -> None:
+    """share a total in proportion, in whole seats or in steps"""
+    shares, *own = loading.shares(options)
+    lower, upper = (
+        {name: given if end is None else end for name, end in ends.items()}
+        for given, ends in zip((options.lower, options.upper), own, strict=True)
+    )
+    step = 1 if options.step is None else options.step
+    output.values(apportioned(options.total, shares, lower, upper, step=step, method=options.method), options)
 
 
 def tighten(options: Namespace) -> None:
@@ -85,7 +89,8 @@ def tighten(options: Namespace) -> None:
     if source.is_model:
         from .. import cpsat
 
-        tightened = cpsat.tighten(source.model(options.total, options.step), time_limit=options.time_limit)
+        model = source.model(options.total, options.step)
+        tightened = cpsat.tighten(model, within=options.within, time_limit=options.time_limit)
         if options.output is not None:
             write_model(tightened.model, storage.path_name(options.output))
         output.result(tightened, options)

@@ -7,14 +7,18 @@ from typing import Any
 
 from ..basics.errors import InputError
 from ..files import storage
-from ..files.layouts import cost_sheets
+from ..files.layouts import cost_sheets, share_sheets
 from ..files.layouts.activities import ProblemSheet
+from ..files.layouts.columns import checked_headings
 from ..files.sources import Source
 from ..model.problem import Problem
 
 
 def source(options: Namespace) -> Source:
-    return _opened(options.file, options, options.sheet, options.columns)
+    file = _opened(options.file, options, options.sheet, options.columns)
+    if not file.is_model and (options.variables or options.within is not None):
+        raise InputError(f"--variables and --within are for a CP-SAT model, which {file.name} is not")
+    return file
 
 
 def problem(file: Source, options: Namespace) -> Problem:
@@ -33,6 +37,13 @@ def with_unit_costs(file: Source, options: Namespace) -> tuple[Problem, list[int
 def cost_tables(names: Any, options: Namespace) -> list[Any]:
     with _opened(options.costs, options).opened(cost_sheets.find_costs, cost_sheets.EXPECTED) as sheet:
         return cost_sheets.cost_tables(sheet, names, options.decimal)
+
+
+def shares(options: Namespace) -> share_sheets.Shares:
+    if (file := source(options)).kind not in ("CSV", "workbook"):
+        raise InputError(f"{file.name} is no sheet, so it has no column of shares")
+    with file.opened(lambda grid: share_sheets.find_shares(grid, options.shares), share_sheets.EXPECTED) as sheet:
+        return share_sheets.read_shares(sheet, options.shares, checked_headings(options.columns), options.decimal)
 
 
 def _opened(path: str, options: Namespace, *choices: Any) -> Source:

@@ -143,13 +143,13 @@ class Source:
 def _find_problem(given: Headings, grid: Grid) -> Head | None:
     """Try the layouts from the one that is hardest to meet by chance."""
     both, fewer = (partial(header_columns, given=given, least_bounds=least) for least in (2, 0))
-    return (
-        find_head(grid, both)
-        or find_turned_head(grid, lambda column: both(column) and not two_way_tables.is_header(column))
-        or find_head(grid, lambda row: not given and two_way_tables.is_header(row))
-        or find_head(grid, fewer)
-        or find_turned_head(grid, fewer)
-    )
+    if head := find_head(grid, both):
+        return head
+    turned = find_turned_head(grid, lambda column: both(column) and not two_way_tables.is_header(column))
+    if turned and len(turned.grid) > 2:  # the two columns of 'name,max' with rows 'Min' and 'Max' are upright
+        return turned
+    table = None if given else find_head(grid, two_way_tables.is_header)
+    return table or find_head(grid, fewer) or turned or find_turned_head(grid, fewer)
 
 
 def _expected(given: Headings) -> str:

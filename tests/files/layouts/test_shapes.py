@@ -23,6 +23,7 @@ def lines(text):
         "Item,No less than,No more than | A,0,5 | B,0,7",
         "Item,MinQty,MaxQty | A,$ -,$5 | B, $-   ,$7",
         "Item;MIN_QTY;MAX_QTY | A;- €;5 € | B;-;7 €",
+        "From,1 May,To,9 May | Item,>=,<= | A,0,5 | B,0,7",
         "name,A,B | min,0,0 | max,5,7",
         ",A,B | Maximum,5,7 | Minimum,,",
         "Plan for 2031 |  | Item;A;B | At most;5;7 | Cost;1;2",
@@ -51,6 +52,10 @@ def test_a_transposed_sheet_equals_the_upright_one(read):
     assert read(turned, None) == read(upright, None)
     with pytest.raises(at.InputError, match="column 4: the upper bound of 'c'"):
         read(turned.replace("9", "nine"))
+
+
+def test_activities_named_like_bounds_do_not_turn_a_sheet(read):
+    assert read(lines("name,cap | Floor,5 | Cap,7 | Wall,9")).names == ("Floor", "Cap", "Wall")
 
 
 def test_a_transposed_sheet_with_sums_is_no_two_way_table(read):

@@ -29,6 +29,7 @@ def test_blank_and_marked_cells_are_hidden(table, caplog, mark):
         "Region,Total,x,y,z | Total,18,2,6,10 | a,9,,,4 | b,9,,,6",
         "Table 3 |  | ;x;y;z;Row total | a;;;4;9 | b;;;6;9 | Column total;2;6;10;",
         ",Region,x,y,z,Total | 0,a,,,4,9 | 1,b,,,6,9 | 2,Total,2,6,10,18",
+        "Region,x,y,z,Total,Remarks | a,,,4,9,revised | b,,,6,9, | Total,2,6,10,18,",
         TABLE.format("x") + " | x = withheld to protect those who answered",
     ],
 )

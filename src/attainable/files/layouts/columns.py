@@ -4,7 +4,7 @@ import difflib
 import itertools
 import re
 from collections.abc import Collection, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ...basics.display import listing
 from ...basics.errors import InputError
@@ -65,8 +65,16 @@ def header_columns(row: Row, given: Headings, least_bounds: int = 0) -> Columns 
     others = [chosen[role] if role in chosen else _exact(rest, role) for role in ("step", "weight", "group")]
     if found < 2 and not any(given.values()) and (not _is_plain(rest, bounds, others)):
         return None
+    if found == 2 and not chosen and _is_title(row, bounds):
+        return None
     name = chosen["name"] if "name" in chosen else name_column(rest, [*bounds, *others])
     return None if name is None else Columns(name, *bounds, *others)
+
+
+def _is_title(row: Row, bounds: list[Any]) -> bool:
+    """Tell whether a row is like 'From, 2030, To, 2031'."""
+    loose = {fit_of(row.cell(i), role) for i, role in zip(bounds, _BOUNDS, strict=True)} & {Fit.SYNONYM, Fit.DOUBTFUL}
+    return bool(loose) and all(row.cell(i + 1)[:1].isdigit() and i + 1 not in bounds for i in bounds)
 
 
 def _is_plain(row: Row, bounds: list[int | None], others: list[int | None]) -> bool:
@@ -160,7 +168,11 @@ def _is_guess(header: Row, columns: Columns, given: Headings) -> bool:
 
 def _tell(header: Row, columns: Columns, passed: list[int]) -> None:
     def shown(i: int) -> str:
-        return inputs.shown(header.cells[i]) if header.cells[i] else f"column {i + 1}"
+        return (
+            inputs.shown(header.cells[i])
+            if header.cells[i]
+            else f"{'row' if header.kind == 'column' else 'column'} {i + 1}"
+        )
 
     used = listing([f"{shown(i)} as {role}" for role, i in columns._asdict().items() if i is not None], len(columns))
     left = f"; {listing(list(map(shown, passed)), 12)} {'is' if len(passed) == 1 else 'are'} left out" * bool(passed)

@@ -17,6 +17,7 @@ _SUMMARY = re.compile(
     r"|available|remaining|remainder|balance|difference|average|mean|median|count|min|max|tot|ttl|alle|tous|todos|[Σ∑])\W*",
     re.IGNORECASE,
 )
+_LAID_OUT_ROWS = 5000  # a layout by hand shows within these
 _CHANCE = 0.1  # sums are passed over if chance gives as many more often than this
 
 
@@ -86,6 +87,7 @@ def _finite(end: Any) -> Any:
 
 def _set_off_heads(entries: Sequence[Entry]) -> list[int]:
     """Return the rows that indentation, capitals, a colon or numbering set off from the rows below each."""
+    entries = entries[:_LAID_OUT_ROWS]
     marks: list[Callable[[Entry], object]] = [
         lambda entry: not entry.row.indented and not re.match(r"[-\u2013•·>]+\s", entry.label),
         lambda entry: entry.label.endswith(":"),

@@ -37,7 +37,7 @@ _Ends = tuple[Any, Any]
 def is_header(row: Row) -> bool:
     """Tell whether the row names two or more columns and then, or first, their total. No column may be a bound."""
     headings = list(filter(None, row.cells[1:]))
-    if len(headings) < 3 or not any(map(_is_margin, [*headings[:2], headings[-1]])):
+    if len(headings) < 3 or not any(map(_is_margin, [*headings[:2], *headings[-3:]])):
         return False
     # 'Low', 'Lower secondary' and the like are categories too, unless they are a pair with nothing between them.
     roles = {role for role in ("lower", "upper", "step", "weight") for cell in headings if _names_role(cell, role)}
@@ -56,10 +56,12 @@ def read_table(sheet: Sheet, total: Any, step: Any, decimal: str | None) -> Prob
     if not rows or not (used := used[1:] if _is_index(header, rows, used[0]) else used):
         raise InputError(f"{header.place}: there is no row below the header")
     name, *columns = used
+    while columns and _is_remark(header, rows, columns[-1]) and any(_is_margin(header.cells[i]) for i in columns[1:-1]):
+        notes.warning("%s: the column %s is left out", header.place, inputs.shown(header.cells[columns.pop()]))
+    if not columns or not any(_is_margin(header.cells[i]) for i in (columns[0], columns[-1])):
+        raise InputError(f"{header.place}: the totals of a two-way table must be its first or its last column")
     margin_column, columns = _split(columns, [header.cells[i] for i in columns], [header] * len(columns))
     margin_row, rows = _split(rows, [row.cell(name) for row in rows], rows)
-    if margin_column is None:
-        raise InputError(f"{header.place}: the totals of a two-way table must be its first or its last column")
     if margin_row is None:
         notes.warning("%s: reading a two-way table, though no row 'Total' gives the sums of its columns", header.place)
     cells = _Cells(sheet.numerals({*columns, margin_column}, decimal, step is not None), header, step or 1)
@@ -86,6 +88,10 @@ def read_table(sheet: Sheet, total: Any, step: Any, decimal: str | None) -> Prob
 
 def _is_margin(label: str) -> bool:
     return name_cells.mentions_total(label) or bool(_MARGIN.fullmatch(" ".join(words(label))))
+
+
+def _is_remark(header: Row, rows: Sequence[Row], column: int) -> bool:
+    return not _is_margin(header.cells[column]) and not any(is_numeral(row.cell(column)) for row in rows)
 
 
 def _is_index(header: Row, rows: Sequence[Row], column: int) -> bool:

@@ -35,13 +35,13 @@ _PATTERNS = {
     "lower": {
         Fit.EXACT: "lower|min|minimum|lb|low|lowerbound",
         Fit.QUALIFIED: f"(?:lower|lowest|min|minimum){_QUANTITY}+|{_QUANTITY}+(?:min|minimum)",
-        Fit.SYNONYM: f"{_QUANTITY}*floor|atleast|least|not?(?:less|fewer)than|lo|lowest|moq|mindestens",
+        Fit.SYNONYM: f"{_QUANTITY}*floor|atleast|least|not?(?:less|fewer)than|lo|lowest|moq|>=|≥",
         Fit.DOUBTFUL: "from",
     },
     "upper": {
         Fit.EXACT: "upper|max|maximum|ub|high|upperbound",
         Fit.QUALIFIED: f"(?:upper|highest|max|maximum){_QUANTITY}+|{_QUANTITY}+(?:max|maximum)",
-        Fit.SYNONYM: f"{_QUANTITY}*(?:cap|ceiling|limit)|capacity|atmost|most|not?morethan|upto|hi|highest|höchstens",
+        Fit.SYNONYM: f"{_QUANTITY}*(?:cap|ceiling|limit)|capacity|atmost|most|not?morethan|upto|hi|highest|<=|≤",
         Fit.DOUBTFUL: "to",
     },
     "step": {

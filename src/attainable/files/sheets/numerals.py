@@ -76,12 +76,14 @@ class Numerals:
             raise InputError(f"decimal must be '.' or ',', not {inputs.shown(decimal)}")
         self._cells, self._delimiter, self._given = cells, delimiter, decimal
         self._fractional, self._noted = fractional, False
+        self._known: dict[tuple[str, type], Exact] = {}
 
     def exact(self, cell: str, what: str) -> Exact:
         """Return the number in a cell, without the noise that float arithmetic left in its last places."""
         if cell.isdecimal():
             return whole_number(cell)
-        value = self.literal(cell, what)
+        if (value := self._known.get(key := (cell, type(cell)))) is None:
+            value = self._known[key] = self.literal(cell, what)
         if isinstance(value, Decimal) and _places(value) > _NOISY_PLACES and len(value.as_tuple().digits) <= 17:
             near = decimals.short(float(value))
             return value if near is None else int(near) if near.is_integer() else Decimal(repr(near))
@@ -176,8 +178,8 @@ def typed_steps(steps: list[Any], given: Any, ends: Iterable[Any]) -> list[Any]:
     if isinstance(given, Decimal | Fraction) or set(map(type, steps)) == {int}:
         return steps
     steps = [Decimal(repr(step)) if isinstance(step, float) else step for step in steps]
-    places = max(_places(step) for step in steps if isinstance(step, Decimal))
-    largest = max(abs(decimals.fraction(end)) for end in (*ends, *steps) if end is not None and not is_missing(end))
+    places = max(_places(step) for step in set(steps) if isinstance(step, Decimal))
+    largest = max(abs(decimals.fraction(end)) for end in {*ends, *steps} if end is not None and not is_missing(end))
     return steps if largest * 10**places >= 10**_FLOAT_DIGITS else list(map(as_float, steps))
 
 
