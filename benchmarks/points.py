@@ -1,8 +1,10 @@
-"""Listing, counting and sampling, each beside what a user would otherwise run."""
+"""Listing and counting, each beside what a user would otherwise run."""
 
 import collections
 import functools
+import importlib.util
 import itertools
+import sys
 import time
 
 import constraint
@@ -16,6 +18,7 @@ from .measure import Figure, peak_bytes, seconds, speedup, timed
 from .peers import plain_model
 
 ROWS = 65536
+COINS = [1, 2, 5, 10, 20, 50, 100, 200]
 LISTED_BY_CPSAT = 30_000  # its rate is taken over this many points, or over all if there are fewer
 
 
@@ -102,14 +105,14 @@ def listing_points():
     yield speedup(work, "python-constraint2", ours, theirs)
 
 
-def against_cpsat(work, problem):
+def against_cpsat(work, problem, target=300, most=LISTED_BY_CPSAT):
     """CP-SAT's rate leaves out its start, and its callback reads no values."""
     ours, points = timed(lambda: drain(problem))
     assert points == at.count(problem)
-    times = cpsat_enumeration(problem, LISTED_BY_CPSAT, read=False).times
+    times = cpsat_enumeration(problem, most, read=False).times
     rate, their_rate = points / ours, (len(times) - 1) / (times[-1] - times[0])
     detail = f"{points:,} points: {rate:,.0f} and {their_rate:,.0f} a second"
-    return Figure(f"`blocks`, {work}", "times CP-SAT's enumeration rate", rate / their_rate, detail, 300)
+    return Figure(f"`blocks`, {work}", "times CP-SAT's enumeration rate", rate / their_rate, detail, target)
 
 
 def product_tree(total, widths):
@@ -130,24 +133,66 @@ def counting():
     return speedup("`count`, 1,000 variables of width up to 100", "a python-flint product tree", ours, theirs, 1)
 
 
-def rejection(total, size, lower, upper, draws, rng):
-    """Draw all variables but the last, and keep the rows that leave it a value within its bounds."""
-    kept, found = [], 0
-    while found < draws:
-        block = rng.integers(lower, upper + 1, size=(ROWS, size - 1))
-        last = total - block.sum(axis=1)
-        good = (last >= lower) & (last <= upper)
-        kept.append(np.column_stack([block[good], last[good]]))
-        found += len(kept[-1])
-    return np.concatenate(kept)[:draws]
+def magic_square(total):
+    cells = np.arange(16).reshape(4, 4)
+    lines = *cells, *cells.T, cells.diagonal(), cells[::-1].diagonal()
+    return at.Problem(None, [0] * 16, total, groups=[at.Group(line.tolist(), total=total) for line in lines])
 
 
-def sampling():
-    ours, drawn = timed(lambda: at.sample(at.Problem(120, [3] * 20, 10), 10**5, rng=0), 5)
-    theirs, expected = timed(lambda: rejection(120, 20, 3, 10, 10**5, np.random.default_rng(0)), 5)
-    shares = [np.bincount(points.ravel()) / points.size for points in (drawn, expected)]
-    assert (drawn.sum(axis=1) == 120).all() and np.allclose(*shares, atol=0.003)
-    return speedup("`sample`, 10^5 draws, 20 variables in 3..10, total 120", "numpy rejection", ours, theirs, 1)
+def market_split(equations):
+    """The recipe of Cornuejols and Dawande, with the totals of a drawn point so that one exists."""
+    rng, size = np.random.default_rng(0), 10 * (equations - 1)
+    weights, point = rng.integers(0, 100, (equations, size)), rng.permutation(size) % 2
+    return at.Problem(None, [0] * size, 1, groups=[at.Group(range(size), total=w @ point, weights=w) for w in weights])
+
+
+def against_one_count(work, question, problem, counted):
+    """The target is five counts, plus the time of copying the result's items into new dicts."""
+    ours, found = timed(lambda: question(problem), 7)
+    once, _ = timed(lambda: at.count(counted), 7)
+    results = [(list(counts), list(counts.values())) for counts in (found if isinstance(found, list) else [found])]
+    writing, _ = timed(lambda: [dict(zip(*items, strict=True)) for items in results], 7)
+    assert all(sum(counts) == at.count(problem) for _, counts in results)
+    detail = f"{seconds(ours)}, of which writing {seconds(writing)}; {seconds(once)}"
+    return Figure(work, "times one `count`, but for writing the result", (ours - writing) / once, detail, at_most=5)
+
+
+def distributions():
+    widths = np.random.default_rng(0).integers(1, 101, 100).tolist()
+    problem = at.Problem(sum(widths) // 2, 0, widths)
+    yield against_one_count("`frequencies`, 100 variables of width up to 100", at.frequencies, problem, problem)
+    for sides in 6, 100:
+        dice, middle = (at.Problem(total, [1] * 100, sides) for total in ((100, 100 * sides), 50 * (sides + 1)))
+        yield against_one_count(f"`totals`, 100 dice of {sides} sides", at.totals, dice, middle)
+
+
+def barvinok(problem):
+    import islpy  # the build named islpy-barvinok, which is under the GPL
+
+    names = [f"x{i}" for i in range(len(problem))]
+    sums = [(group.members, [1] * len(group.members), group.lower) for group in problem.groups]
+    sums += [(range(len(problem)), problem.weights, problem.total)] * (problem.total is not None)
+    rows = [" + ".join(f"{w} * x{i}" for i, w in zip(*row, strict=True)) + f" = {total}" for *row, total in sums]
+    points = islpy.Set(f"{{ [{', '.join(names)}] : {' and '.join(rows + [f'{x} >= 0' for x in names])} }}")
+    return int(str(points.card()).strip("{ }"))
+
+
+def against_barvinok():
+    if not importlib.util.find_spec("islpy"):
+        print("Skipped: the rows beside islpy-barvinok, which is not installed.", file=sys.stderr)
+        return
+    for work, make in {
+        "a 3 x 3 table with margins of 500": lambda: at.Problem.table([500] * 3, [500] * 3),
+        "a 4 x 4 table of 592 people": lambda: at.Problem.table([220, 215, 93, 64], [108, 286, 71, 127]),
+        "a 4 x 5 table of 10^6 people": lambda: at.Problem.table(
+            [101_003, 199_007, 310_019, 389_971], [90_001, 150_011, 209_989, 260_003, 289_996]
+        ),
+        "8 coins, total 10^12": lambda: at.Problem(10**12, weights=COINS),
+    }.items():
+        ours, found = timed(lambda make=make: at.count(make()))
+        theirs, expected = timed(functools.partial(barvinok, make()))
+        assert found == expected
+        yield speedup(f"`count`, {work}", "islpy-barvinok", ours, theirs)
 
 
 def run():
@@ -160,6 +205,8 @@ def run():
     yield against_cpsat("9 variables in 3 groups", at.Problem(36, [0] * 9, 9, groups=groups))
     yield against_cpsat("9 weighted variables", at.Problem(300, [0] * 9, 10, weights=[2, 3, 4, 5, 6, 7, 9, 11, 13]))
     yield against_cpsat("a 4 x 4 table", at.Problem.table([11] * 4, [11] * 4, upper=11))
+    yield against_cpsat("a 4 x 4 magic square with sum 12", magic_square(12), 100, 10_000)
     yield from listing_points()
     yield counting()
-    yield sampling()
+    yield from distributions()
+    yield from against_barvinok()
