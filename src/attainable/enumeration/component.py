@@ -1,11 +1,14 @@
 """The case that the methods for points are asked about."""
 
+import math
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from ..basics.integers import Array, exact_sum
 from ..structure.decision_diagram import diagram_work
+from ..structure.effort import Effort
 from ..structure.forest import Forest
 from ..structure.parts import Part, Split, recognise
 from ..structure.system import System
@@ -15,6 +18,8 @@ from .counting.generating_function import RationalSeries
 from .counting.inclusion_exclusion import Numerator
 from .counting.sum_polynomials import Plan, cheaper_plan
 
+_THOROUGH = 25_000_000  # beside this much work, the whole search for an order is cheap
+
 
 class Component:
     """A reduced system, which stands for some ``variables`` of a larger one, and what the estimates find out about it.
@@ -22,8 +27,8 @@ class Component:
     Any of its properties may raise ``NoPoint``.
     """
 
-    def __init__(self, system: System, variables: Array | None = None) -> None:
-        self.system = system
+    def __init__(self, system: System, variables: Array | None = None, effort: Effort | None = None) -> None:
+        self.system, self._effort = system, effort
         self.variables = np.arange(len(system)) if variables is None else variables
 
     def __str__(self) -> str:
@@ -75,20 +80,23 @@ class Component:
 
     @cached_property
     def order(self) -> Array:
-        return good_order(self.system)
+        return good_order(self.system, self._effort)
 
     @cached_property
     def reordered(self) -> System:
         return self.system.permuted(self.order)
 
-    @cached_property
-    def reordered_work(self) -> float:
-        return diagram_work(self.reordered)
+    def reordered_work(self, rivals: Iterable[float | None] = (), *, listed: bool = True) -> float:
+        """Estimate the diagram in a good order. The search for that costs less than the least of the rivals' work."""
+        worth = min((work for work in rivals if work is not None), default=math.inf)
+        if worth < _THOROUGH:
+            return diagram_work(self.system.permuted(good_order(self.system, self._effort, worth)), listed=listed)
+        return diagram_work(self.reordered, listed=listed)
 
 
-def components(system: System) -> list[Component]:
+def components(system: System, effort: Effort | None = None) -> list[Component]:
     """Return the independent parts of a reduced system."""
     rows = system.rows
     if not len(rows) or rows.sizes.max() == len(system):
-        return [Component(system)]
-    return [Component(part, variables) for variables, part in Split(system)]
+        return [Component(system, None, effort)]
+    return [Component(part, variables, effort) for variables, part in Split(system)]

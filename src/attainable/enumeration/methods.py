@@ -81,7 +81,10 @@ def _by_polynomials(case: Numbering, effort: Effort) -> Space:
 
 def _diagram_work(case: Numbering) -> float | None:
     system = case.component.system
-    return case.component.reordered_work + case.size * len(system) if len(system.rows) else None
+    if not len(system.rows):
+        return None
+    rivals = (rival.estimate(case) for rival in NUMBERING.methods[:-1])
+    return case.component.reordered_work(rivals) + case.size * len(system)
 
 
 def _by_diagram(case: Numbering, effort: Effort) -> Space:
@@ -93,7 +96,7 @@ def _by_halves(case: Numbering, effort: Effort) -> Space:
     return Stored(case.component.system, case.component.halves.blocks(effort), effort)
 
 
-NUMBERING = MethodTable[Numbering, Space](
+NUMBERING: MethodTable[Numbering, Space] = MethodTable(
     "numbering",
     [
         Method("closed form", lambda case: closed_form_work(case.component, case.size), _by_closed_form),
@@ -118,7 +121,7 @@ def unordered_blocks(system: System, width: int, size: int, effort: Effort) -> I
     """Return the first ``width`` variables of all points of a finite system, in any order, or raise ``GaveUp``."""
     try:
         reduction = reduce(system)
-        space = NUMBERING.answer(Numbering(Component(reduction.system)), effort)
+        space = NUMBERING.answer(Numbering(Component(reduction.system, None, effort)), effort)
     except NoPoint:
         return iter(())
     frame = Frame.of(reduction, width)

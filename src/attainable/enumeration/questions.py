@@ -87,7 +87,7 @@ def rank(problem: Problem, point: Each[Number]) -> int:
             require_point(system, effort)
             raise
         with within_limits(system, "rank", effort):
-            return printable(Lexicographic(system, terms).rank(values, effort))
+            return printable(Lexicographic(system, terms, effort).rank(values, effort))
 
 
 @progress.shown
@@ -104,7 +104,7 @@ def unrank(problem: Problem, index: Integer) -> Point:
     with explaining(problem):
         system = searchable(problem, effort)
         with within_limits(system, "rank", effort):
-            if isinstance(point := Lexicographic(system, terms_of(problem)).point(index, effort), int):
+            if isinstance(point := Lexicographic(system, terms_of(problem), effort).point(index, effort), int):
                 raise InputError(f"index must be below {number(point)}, the count, not {number(index)}")
             return terms_of(problem).point(point)
 
@@ -119,7 +119,7 @@ def listed(
         system = searchable(problem, effort)
         if wanted is not None and wanted <= 0:
             return iter(())
-        ordered = Lexicographic(system, terms_of(problem))
+        ordered = Lexicographic(system, terms_of(problem), effort)
         try:
             first = ordered.point(start, effort) if start else None
         except GaveUp as error:

@@ -5,6 +5,7 @@ share of the diagram.
 """
 
 import heapq
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -16,8 +17,8 @@ from .effort import Effort
 from .system import System
 
 _SEARCH_WORK = 6_000_000
-_SEARCH_SHARE = 3
-_TRIAL_WORK = 8000  # the calls into numpy that estimate one order
+_SEARCH_SHARE = 4
+_TRIAL_WORK = 10_000  # the calls into numpy that estimate one order
 _STEP_WORK = 1000  # and those of one greedy step
 _PULLS = (1.0, 0.0, 0.3, 3.0)  # how strongly each greedy pass is drawn to finish the rows that are open
 
@@ -27,25 +28,27 @@ def reordered(system: System, order: Array) -> System:
     return system.permuted(order)
 
 
-def good_order(system: System, effort: Effort | None = None) -> Array:
-    """Return the variables of a computable system without steps in a good order. It is the given one on a near tie."""
-    best = np.arange(len(system))
-    if not len(system.rows):
-        return best
-    least, spent = _size(system), 0.0
-    trial = _TRIAL_WORK + 20 * len(system.rows.columns)
-    if least < _SEARCH_SHARE * trial:
+def good_order(system: System, effort: Effort | None = None, worth: float = math.inf) -> Array:
+    """Return the variables of a computable system without steps in a good order. It is the given one on a near tie.
+
+    No order is ``worth`` more than the work of a method that needs none.
+    """
+    best, spent = np.arange(len(system)), _TRIAL_WORK + 20.0 * len(system.rows.columns)
+    trial = spent
+    if not len(system.rows) or worth < _SEARCH_SHARE * trial or (least := _size(system)) < _SEARCH_SHARE * trial:
         return best
     search = _Search(system)
     for order in search.by_rows():
         if (size := _size(system.permuted(order))) < 0.9 * least:
             best, least = order, size
-        if (spent := spent + trial) > least / _SEARCH_SHARE or (effort and effort.expired):
+        if (spent := spent + trial) > min(least, worth) / _SEARCH_SHARE or (effort and effort.expired):
             return best
+    if len(system.rows) == 1:
+        return best
     first = None
     for pull in _PULLS * 2:
         spent += trial + len(system) * (_STEP_WORK + len(system.rows.columns) // 3)
-        if spent > min(least / _SEARCH_SHARE, _SEARCH_WORK) or (effort and effort.expired):
+        if spent > min(min(least, worth) / _SEARCH_SHARE, _SEARCH_WORK) or (effort and effort.expired):
             break
         order = search.greedy(pull, first)
         first = order.item(-1) if first is None or pull != _PULLS[-1] else None  # as far from a start as can be
@@ -84,6 +87,10 @@ class _Search:
     def by_rows(self) -> Iterator[Array]:
         """Yield orders that finish one row after another, each in a few passes over the entries."""
         rows = self._rows
+        if len(rows) == 1:  # small terms at both ends keep the sums few there
+            ascending = self._closing(rows.columns[np.argsort(self._spans, kind="stable")])
+            yield np.concatenate([ascending[::2], ascending[1::2][::-1]])
+            return
         yield self._closing(np.arange(self._size))
         for key in rows.sizes, -self._peak / rows.sizes, -self._peak:
             yield self._closing(rows.take(np.argsort(key, kind="stable")).columns)

@@ -5,7 +5,7 @@ import math
 from ...basics import limits
 from ...basics.errors import NoPoint
 from ...basics.integers import exact_product
-from ...structure.decision_diagram import count_paths, diagram_work
+from ...structure.decision_diagram import count_paths
 from ...structure.effort import Effort
 from ...structure.normal_form import reduce
 from ...structure.parts import is_plain
@@ -28,15 +28,20 @@ def _by_polynomials(case: Component, effort: Effort) -> int:
     return case.plan.count(effort)
 
 
+def _polynomials_work(case: Component) -> float | None:
+    """On one plain sum, inclusion and exclusion does no worse."""
+    return case.plan.work if not case.is_unit_sum and case.plan else None
+
+
 def _diagram_work(case: Component) -> float | None:
-    """For one row or plain nested sums the estimate is close, so a hopeless diagram need not be begun."""
-    if not len(case.system.rows):
+    """For plain nested sums the estimate is close, so a hopeless diagram need not be begun."""
+    if not len(case.system.rows) or case.is_unit_sum:
         return None
-    work = diagram_work(case.reordered, listed=False)
+    work = case.reordered_work((rival.estimate(case) for rival in COUNT.methods[:-1]), listed=False)
     return None if work > 100 * limits.SERIES_WORK and is_plain(case.part) else work
 
 
-COUNT = MethodTable[Component, int](
+COUNT: MethodTable[Component, int] = MethodTable(
     "count",
     [
         Method(
@@ -51,15 +56,15 @@ COUNT = MethodTable[Component, int](
             lambda case, effort: ONE_SUM.answer(case.numerator, effort),
             open_ended=True,
         ),
-        Method("polynomials", lambda case: case.plan.work if case.plan else None, _by_polynomials),
+        Method("polynomials", _polynomials_work, _by_polynomials),
         Method(
             "generating function",
-            lambda case: case.rational_series.work() if case.is_weighted_sum else None,
+            lambda case: case.rational_series.work() if case.is_weighted_sum and not case.is_unit_sum else None,
             lambda case, effort: case.rational_series.count(effort),
         ),
         Method(
             "vertex cones",
-            lambda case: cones_work(case.system),
+            lambda case: None if case.is_unit_sum else cones_work(case.system),
             lambda case, effort: count_by_cones(case.system, effort),
             open_ended=True,
         ),
@@ -83,7 +88,7 @@ def count_points(system: System, effort: Effort) -> int:
     """Return the number of points of any system with a finite box. Raises ``GaveUp`` and ``OutOfTime``."""
     counts: list[int] = []
     try:
-        pending = components(reduce(system).system)
+        pending = components(reduce(system).system, effort)
         if len(pending) > 1:  # the dearest goes first, so that a refusal wastes nothing
             pending.sort(key=lambda case: 0 if effort.expired else COUNT.least_work(case))
         while pending and 0 not in counts[-1:]:

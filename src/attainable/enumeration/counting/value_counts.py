@@ -53,6 +53,10 @@ def _by_polynomials(case: Tallying, effort: Effort) -> list[Tally]:
     return [(found[i][0] + subtotals.shift[j], found[i][1]) for i, j in zip(items, case.wanted, strict=True)]
 
 
+def _diagram_work(case: Tallying) -> float | None:
+    return 2 * case.component.reordered_work([_polynomials_work(case)]) if len(case.component.system.rows) else None
+
+
 def _by_diagram(case: Tallying, effort: Effort) -> list[Tally]:
     levels = np.argsort(case.component.order)[case.wanted].tolist()
     found = Paths(case.component.reordered, effort, limits.GRAPH_SIZE).tallies(set(levels))
@@ -85,7 +89,7 @@ FREQUENCIES = MethodTable[Tallying, list[Tally]](
         Method("polynomials", _polynomials_work, _by_polynomials),
         Method(
             "decision diagram",
-            lambda case: 2 * case.component.reordered_work if len(case.component.system.rows) else None,
+            _diagram_work,
             _by_diagram,
             open_ended=True,
         ),
@@ -102,7 +106,7 @@ def value_counts(system: System, variables: Iterable[int], effort: Effort) -> li
     reduction, variables = reduce(system), list(variables)
     wanted, counts = np.isin(reduction.free, variables), []
     found: dict[int, tuple[Array, Array, int]] = {}
-    for part in components(reduction.system):
+    for part in components(reduction.system, effort):
         case = Tallying(part, np.flatnonzero(wanted[part.variables]).tolist())
         if not len(part.system.rows):
             _require_room(case.values, effort)

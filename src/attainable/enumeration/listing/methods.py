@@ -37,10 +37,10 @@ class Lexicographic(Component):
     ask: Callable[[RankedSpace], Any]
     index: int | None
 
-    def __init__(self, system: System, terms: Terms) -> None:
+    def __init__(self, system: System, terms: Terms, effort: Effort) -> None:
         self._shown, self._order = terms.size, _helpers_early(terms)
         self._reduction = reduce(system if self._order is None else system.permuted(self._order))
-        super().__init__(self._reduction.system)
+        super().__init__(self._reduction.system, None, effort)
         self.built: dict[str, RankedSpace | None] = {}
 
     def _inward(self, point: Array) -> Array:
@@ -97,7 +97,7 @@ def _kept(
 
 
 def _sorting_work(case: Lexicographic) -> float | None:
-    if case.halves.work() is None and case.reordered_work >= case.given_work:
+    if case.halves.work() is None and case.reordered_work([case.given_work]) >= case.given_work:
         return None
     return 1.5 * NUMBERING.least_work(Numbering(case))
 
