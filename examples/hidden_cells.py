@@ -18,7 +18,8 @@ lower = {region: {trade: cell or 0 for trade, cell in row.items()} for region, r
 table = at.Problem.table(regions, trades, lower=lower, upper=published)
 found = at.bounds(table)
 
-for name, hidden, low, high in zip(table.names, table.lower < table.upper, found.lower, found.upper, strict=True):
-    if hidden:
-        print(f"{name:20} {low}..{high}" + " is disclosed" * int(low == high))
+for region, trade in table.labels:
+    if published[region][trade] is None:
+        low, high = found[region, trade]
+        print(f"{region:7} {trade:10} {low}..{high}" + " is disclosed" * (low == high))
 print(f"{at.count(table):,} tables agree with what is published.")

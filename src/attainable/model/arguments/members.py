@@ -2,7 +2,7 @@
 
 import itertools
 import numbers
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -22,6 +22,8 @@ def read_members(members: Any, what: str, ordered: bool) -> tuple[tuple[Any, ...
         return members, "plain", None
     if isinstance(members, Set) and not ordered:
         members = sorted(members, key=lambda key: (0, key) if isinstance(key, numbers.Integral) else (1, str(key)))
+    if isinstance(members, Mapping) and members and set(map(type, members.values())) <= {bool, np.bool_}:
+        return tuple(key for key, chosen in members.items() if chosen), "labels", np.array(list(members.values()))
     if hasattr(members, "columns") or (isinstance(members, np.ndarray) and members.dtype == bool):
         listed = np.asarray(members).ravel()
     else:
@@ -45,5 +47,5 @@ def _mask(listed: Any, members: Any, what: str) -> Array | None:
             return np.array(listed, dtype=bool)
         raise InputError(f"the mask of {what} must hold only True and False")
     if hasattr(members, "columns"):
-        raise InputError(f"a frame of the members of {what} must hold only True and False")
+        raise InputError(f"a frame of the members of {what} must hold only True and False; for its rows, give .index")
     return None
