@@ -1,11 +1,13 @@
-"""Convex costs on one sum and under prefix sums, and a general function by enumeration. All data is made up."""
+"""Convex, monotone and piecewise linear costs, and a general function by enumeration. All data is made up."""
 
+import itertools
 import time
 
 import numpy as np
 from scipy import optimize, sparse
 
 import attainable as at
+from attainable.optimization.objectives import Piecewise
 
 from .measure import Figure, seconds, speedup, timed
 
@@ -56,6 +58,67 @@ def prefix_sums(rng, size=3200):
     return speedup("`minimize`, convex, prefix sums, 3,200 variables of width about 100", "HiGHS", ours, theirs, 20)
 
 
+def s_curves(total, size=12, seed=0):
+    """Return a budget, and gains that take off at 5% to 15% of it for every twelve variables."""
+    rng, share = np.random.default_rng(seed), total * 12 / size
+    height, middle, spread = (rng.uniform(*ends, size) for ends in ((1000, 2100), (0.05, 0.15), (0.01, 0.02)))
+    return at.Problem(
+        total, [0] * size, int(0.4 * share)
+    ), lambda i, x: height[i] / (1 + np.exp((middle[i] - x / share) / spread[i]))
+
+
+def monotone_totals():
+    times = {}
+    for total in 10**6, 10**10:
+        times[total] = 0
+        for seed in range(5):
+            problem, gain = s_curves(total, seed=seed)
+            spent, best = timed(lambda: at.maximize(problem, at.Separable(gain, monotone=True), gap=1e-5))  # noqa: B023
+            assert best.bound - best.value <= 1e-5 * best.value
+            times[total] += spent / 5
+    work = "`maximize`, 12 monotone S-curves, `gap=1e-5`, totals of 10^6 and 10^10, mean of 5 instances"
+    ratio = max(times.values()) / min(times.values())
+    return Figure(work, "the slower over the faster", ratio, ", ".join(map(seconds, times.values())), None, 3)
+
+
+def price_breaks(rng, size, width):
+    """Return breakpoints for offers with a fixed charge and two discounts."""
+    lines = []
+    for _ in range(size):
+        most = int(rng.uniform(0.5, 1) * width)
+        places = [0, 1, int(rng.uniform(0.1, 0.4) * most), int(rng.uniform(0.5, 0.9) * most), most]
+        slopes = [int(rng.uniform(1, 5) * width), *(int(rng.integers(40, 60)) - np.array([0, 5, 10])).tolist()]
+        costs = itertools.accumulate([0, *(np.diff(places) * slopes).tolist()])
+        lines.append(list(zip(places, costs, strict=True)))
+    return lines
+
+
+def piecewise(rng, size, width, limit=10):
+    """The peer has the multiple-choice model: a binary variable and a real amount for each segment."""
+    lines, total = price_breaks(rng, size, width), size * width // 4
+    ours, best = timed(lambda: at.minimize(at.Problem(total, [0] * size), Piecewise(lines)))
+    places, costs = np.array(lines, dtype=float)[:, 1:].transpose(2, 0, 1)
+    lengths, count = np.diff(places).ravel(), 3 * size
+    rows = sparse.block_array(
+        [
+            [places[:, :-1].reshape(1, -1), np.ones((1, count))],
+            [sparse.kron(sparse.eye_array(size), np.ones((1, 3))), None],
+            [-sparse.diags_array(lengths), sparse.eye_array(count)],
+        ]
+    )
+    ends = np.r_[total, np.full(size + count, -np.inf)], np.r_[total, np.ones(size), np.zeros(count)]
+    model = {
+        "c": np.r_[costs[:, :-1].ravel(), np.diff(costs).ravel() / lengths],
+        "constraints": optimize.LinearConstraint(rows, *ends),
+        "integrality": np.repeat([1, 0], count),
+        "bounds": optimize.Bounds(0, np.r_[np.ones(count), lengths]),
+    }
+    theirs, result = timed(lambda: optimize.milp(**model, options={"mip_rel_gap": 1e-9, "time_limit": limit}), 1)
+    assert best.status == "optimal" and (result.status or np.isclose(best.value, result.fun, rtol=1e-6))
+    work = f"`minimize`, a `Piecewise` of fixed charges and discounts, {size} variables of width {width:,}"
+    return speedup(work, "HiGHS" + f", unfinished at {limit} s" * bool(result.status), ours, theirs)
+
+
 def general(name, form):
     problem, inside = at.Problem(34, [0] * 8, 11), []
 
@@ -87,3 +150,6 @@ def run():
     matrix = rng.normal(size=(8, 8))
     yield general("by `(x @ Q * x).sum(1)`", lambda x: (x @ matrix * x).sum(axis=1))
     yield general("by `einsum`", lambda x: np.einsum("ij,ij->i", x @ matrix, x))
+    yield monotone_totals()
+    for size, width in (20, 10**6), (200, 10**6):
+        yield piecewise(rng, size, width)
