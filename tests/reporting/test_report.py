@@ -119,6 +119,10 @@ def test_decimals_are_reported_in_the_users_units(kind):
     assert found.plot().axes[0].collections[1].get_segments()[1][:, 0].tolist() == [0.5, 0.8]
 
 
+def test_money_is_written_with_its_cents():
+    assert "0.00..inf  7.50..10.00" in str(at.report(at.Problem(10, 0, [None, 2.5], step=0.01)))
+
+
 def test_helpers_are_neither_shown_nor_counted():
     found = at.report(at.Problem(4, 0, [9] * 3, groups=[at.Group(range(3), upper=1, nonzero=True)]))
     assert (found.specified_points, found.tightened_points, found.feasible_points) == (1000, 125, 3)
@@ -157,7 +161,27 @@ def test_a_plot_shows_the_ranges_and_the_logarithms_of_the_counts():
     pytest.importorskip("matplotlib")
     figure = at.report(PAPER).plot()
     ranges, counts = figure.axes
-    drawn = [[segment[:, 0].tolist() for segment in lines.get_segments()] for lines in ranges.collections]
+    drawn = [[segment[:, 0].tolist() for segment in lines.get_segments()] for lines in ranges.collections[:2]]
     assert drawn == [[[4, 5], [2, 9], [3, 5]], [[4, 5], [5, 8], [3, 5]]]
     assert [10 ** (bar.get_x() + bar.get_width()) for bar in counts.patches] == pytest.approx([48, 24, 6])
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def darkness(report, variable):
+    cells = report.plot().axes[0].collections[2 + variable]
+    return [segment[0, 0] for segment in cells.get_segments()], (-cells.get_colors()[:, :3].sum(axis=1)).tolist()
+
+
+def test_a_plot_shades_each_value_by_its_points():
+    """The second variable is 5 or 8 at one point each, and 6 or 7 at two."""
+    pytest.importorskip("matplotlib")
+    starts, (a, b, c, d) = darkness(at.report(PAPER), 1)
+    assert starts == [5, 5.5, 6.5, 7.5] and a == d < b == c
+
+
+def test_wide_ranges_are_shaded_from_a_sample():
+    pytest.importorskip("matplotlib")
+    found = at.report(at.Problem(10**7, [0] * 4, step=0.01))
+    assert "in more points (sampled)" in [text.get_text() for text in found.plot().axes[0].get_legend().texts]
+    _, shades = darkness(found, 0)
+    assert shades[0] > shades[12] > shades[24] > shades[47]

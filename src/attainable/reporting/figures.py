@@ -9,12 +9,13 @@ from ..basics.integers import End, is_missing
 from ..enumeration import Estimate, Walk
 from ..model.problem import Problem
 from ..model.results import Bounds
+from ..structure.system import System
 from ..tightening.box import Box
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Figures:
-    """``_box`` holds the ``bounds`` in the integers of the problem's system."""
+    """``_box`` holds the ``bounds`` in the integers of the problem's system. ``_system``, if known, has its points."""
 
     problem: Problem
     bounds: Bounds
@@ -25,6 +26,7 @@ class Figures:
     notes: tuple[str, ...] = ()
     estimate: Estimate | None = None
     _box: Box = field(kw_only=True)
+    _system: System | None = field(default=None, kw_only=True)
 
     @property
     def removed_points(self) -> End:

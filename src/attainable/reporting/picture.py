@@ -4,22 +4,27 @@ import io
 import math
 from collections.abc import Iterable
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..basics.display import number, one_line, span
+from ..basics.display import number, one_line
 from ..basics.integers import Array, End, is_missing
 from ..enumeration.sampling.estimates import roughly
 from ..model.problem import name_of, terms_of
 from . import wording
 from .figures import Figures
+from .shading import shades
 
 _SPECIFIED, _ATTAINABLE, _UNPROVED, _FEASIBLE, _MARK = "#c9ced6", "#1f6fb2", "#8fbbe0", "#e08a1e", "#6b7280"
+_RARE, _COMMON = "#a9cdee", "#0a3566"
+_SHADES = LinearSegmentedColormap.from_list("points", [_RARE, _ATTAINABLE, _COMMON])
 _NAMED_ROWS = 40
 _NAME_LENGTH = 28
 _FAR = 20  # a bound this many times the attainable extent away would squeeze the rest out of sight
@@ -54,10 +59,10 @@ class _Scale:
 
     def __init__(self, report: Figures) -> None:
         terms = terms_of(report.problem)
-        multipliers, self._denominator = terms.units.multipliers.astype(object), terms.units.denominator
+        self.multipliers, self._denominator = terms.units.multipliers.astype(object), terms.units.denominator
         boxes = (terms.system, report._box)
         # The specified and the attainable ends, in a unit of which every step is a multiple.
-        self.ends = [ends[: terms.size] * multipliers for box in boxes for ends in (box.lower, box.upper)]
+        self.ends = [ends[: terms.size] * self.multipliers for box in boxes for ends in (box.lower, box.upper)]
         least, most = min(self.ends[2]), max(self.ends[3])
         reach = _FAR * max(1, most - least)
         ends = [*self.ends[0], *self.ends[1]]
@@ -72,7 +77,7 @@ class _Scale:
 
     def places(self, values: Iterable[End]) -> Array:
         origin, unit = self.origin * self._denominator, 10**self.exponent * self._denominator
-        return np.array([(min(max(value, self.least), self.most) - origin) / unit for value in values])
+        return np.array([(min(max(value, self.least), self.most) - origin) / unit for value in values], float)
 
     @property
     def label(self) -> str:
@@ -87,6 +92,7 @@ def _draw_ranges(axes: Axes, report: Figures) -> None:
     rows = np.arange(size)
     lines, values, variables = (axes.hlines, axes.xaxis, axes.yaxis) if named else (axes.vlines, axes.yaxis, axes.xaxis)
     thickness = 12 if named else max(0.3, 520 / size)
+    inner = thickness * (0.7 if named else 1)
     colours = np.where(found.exact, _ATTAINABLE, _UNPROVED)
 
     def mark(where: Array, places: Array, **style: Any) -> None:
@@ -95,7 +101,13 @@ def _draw_ranges(axes: Axes, report: Figures) -> None:
 
     lower, upper, least, most = map(scale.places, scale.ends)
     lines(rows, lower, upper, color=_SPECIFIED, linewidth=thickness, rasterized=size > 5000)
-    lines(rows, least, most, colors=colours, linewidth=thickness * (0.55 if named else 1), rasterized=size > 5000)
+    lines(rows, least, most, colors=colours, linewidth=inner, rasterized=size > 5000)
+    cells, sampled = shades(report._system, size) if report._system and found.exact.all() else ([], False)
+    for row, (each, multiplier) in enumerate(zip(cells, np.broadcast_to(scale.multipliers, size), strict=False)):
+        edges, shade = scale.places(each.edges * Fraction(multiplier, 2)), _SHADES(each.levels)
+        shade[(each.levels == 0) & (not sampled)] = to_rgba(_SPECIFIED)
+        # Each cell runs on to the end, under the next, so that no seam shows.
+        lines(np.full(len(shade), row), edges[:-1], edges[-1], colors=shade, linewidth=inner, antialiased=False)
     # A range of one value has no length.
     narrow = most - least < np.ptp(scale.places([scale.least, scale.most])) / 200 + 1e-9
     mark(narrow, least, marker="o", color=_ATTAINABLE, markersize=7 if named else max(2, thickness))
@@ -118,6 +130,9 @@ def _draw_ranges(axes: Axes, report: Figures) -> None:
     else:
         axes.set_xlim(-1, size)
     handles = [Patch(color=_SPECIFIED, label="specified"), Patch(color=_ATTAINABLE, label="attainable")]
+    if cells:
+        more = "in more points" + " (sampled)" * sampled
+        handles[1:] = [Patch(color=_RARE, label="attainable"), Patch(color=_COMMON, label=more)]
     handles += [Patch(color=_UNPROVED, label="not proved")] * (not found.exact.all())
     if open_below.any() or open_above.any():
         ends = [*scale.ends[0][open_below], *scale.ends[1][open_above]]
@@ -127,10 +142,11 @@ def _draw_ranges(axes: Axes, report: Figures) -> None:
 
 
 def _write_ranges(axes: Axes, report: Figures) -> None:
-    ends = list(zip(report.bounds.lower.tolist(), report.bounds.upper.tolist(), strict=True))
-    if max(len(span(*pair)) for pair in ends) <= _NAME_LENGTH:
+    ends = zip(report.bounds.lower.tolist(), report.bounds.upper.tolist(), strict=True)
+    spans = [wording.stated_span(report.problem, i, *pair) for i, pair in enumerate(ends)]
+    if max(map(len, spans)) <= _NAME_LENGTH:
         margin = axes.secondary_yaxis("right")
-        margin.set_ticks(range(len(ends)), [span(*pair) for pair in ends], color=_ATTAINABLE)
+        margin.set_ticks(range(len(spans)), spans, color=_ATTAINABLE)
         margin.tick_params(length=0, pad=8)
         margin.spines["right"].set_visible(False)
 

@@ -40,10 +40,11 @@ def report(problem: Problem, *, walk: bool = False, time_limit: float | None = N
     with explaining(problem, effort):
         system = finite_system(problem, effort)
         box = attainable_box(system, effort.within(_SHARE * effort.left))
-        feasible, estimate, notes = feasible_figures(system.within(box.lower, box.upper), effort)
+        system = system.within(box.lower, box.upper)
+        feasible, estimate, notes = feasible_figures(system, effort)
     found = terms.bounds(box.lower, box.upper, box.exact, box.method)
     walks = _walks(problem, bool(found.exact.all()), effort, notes) if walk else {}
-    return assembled(problem, found, feasible, notes, estimate, walks=walks, box=box)
+    return assembled(problem, found, feasible, notes, estimate, walks=walks, box=box, system=system)
 
 
 def feasible_figures(system: System, effort: Effort) -> tuple[int | None, Estimate | None, list[str]]:

@@ -58,6 +58,7 @@ class Report(Figures, Displayed):
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draw the ranges and the three counts, and return the matplotlib ``Figure``. It needs the extra ``plot``.
 
+        Where it is cheap, each attainable range is shaded by the number of points that have each value.
         A notebook shows the result and ``savefig`` writes it. For a window, pass ``pyplot.figure()``.
         """
         try:
@@ -82,17 +83,21 @@ def assembled(
     *,
     walks: Mapping[str, Walk] | None = None,
     box: Box | None = None,
+    system: System | None = None,
 ) -> Report:
     """Return the report of these findings, with the sizes of the two boxes.
 
-    Where the problem has decimals, ``box`` must hold the bounds in the integers of its system.
+    Where the problem has decimals, ``box`` must hold the bounds in the integers of its system. A finite ``system`` with
+    the same points, whose first variables are the problem's, lets the picture shade the ranges.
     """
     box = box or Box(bounds.lower, bounds.upper, bounds.exact, bounds.method)
     if not bounds.exact.all():
         notes = [*notes, "Ranges that are not proved hold for every feasible point, but may be wider than need be."]
     stated = system_of(problem).first_variables(size := len(problem))
     specified, tightened = _box_points(stated), _box_points(stated.within(box.lower[:size], box.upper[:size]))
-    return Report(problem, bounds, specified, tightened, feasible, walks or {}, tuple(notes), estimate, _box=box)
+    return Report(
+        problem, bounds, specified, tightened, feasible, walks or {}, tuple(notes), estimate, _box=box, _system=system
+    )
 
 
 def _box_points(box: System) -> End:

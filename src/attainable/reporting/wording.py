@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from ..basics.display import Table, number, span
+from ..basics.display import Table, number
 from ..basics.integers import End, is_missing
 from ..enumeration.sampling.estimates import roughly
-from ..model.problem import name_of
+from ..model import decimals
+from ..model.problem import Problem, name_of, terms_of
 from .figures import Figures
 
 # Each strategy of walking, and the points that it visits.
@@ -34,6 +35,19 @@ def headline(report: Figures, amount: Callable[[End], str] = amount) -> str:
         return "Every point of the specified box is feasible."
     points = f"infeasible point{'s' * (infeasible != 1)}"
     return f"Tightening removes {amount(removed)} of {amount(infeasible)} {points} ({_percent(removed, infeasible)})."
+
+
+def stated_span(problem: Problem, variable: int, *ends: End) -> str:
+    """Word a range with at least as many decimal places as the variable's step has, as money is written."""
+    places = len(decimals.text(terms_of(problem).units.unit(variable)).partition(".")[2])
+
+    def padded(end: End) -> str:
+        if not places or is_missing(end) or "/" in (text := decimals.text(end)):
+            return number(end)
+        whole, _, fraction = text.partition(".")
+        return f"{whole}.{fraction:0<{places}}"
+
+    return "..".join(map(padded, ends))
 
 
 def _percent(part: int, whole: int) -> str:

@@ -59,6 +59,9 @@ SKEWED = {
     "gaps": Case(60, [0] * 3, [40] * 3, [2, 3, 1], values={i: [0, 1, *range(7, 41, 3 + i)] for i in range(3)}),
     "caps": Case(7, [0] * 4, [6] * 4, groups=[row(range(4), None, 19, [1, 2, 4, 7]), row([0, 2], 2, None)]),
     "two equations": Case(12, [0] * 5, [7] * 5, groups=[row(range(5), 58, 58, [2, 9, 4, 6, 3])]),
+    "groups": Case(
+        (None, 9), [0] * 7, [3] * 7, groups=[row([0, 1], 3, 3), row([2, 3], 2, 4, [1, 2]), row([4, 5], 1, 2, [1, -1])]
+    ),
     "table": Case(
         None, [0] * 6, [7] * 6, groups=[row([0, 1, 2], 5, 5), *(row([c, c + 3], 3 + c, 3 + c) for c in range(3))]
     ),
@@ -95,6 +98,15 @@ def test_wide_variables_with_prices_and_gaps_agree_with_their_volume(name):
     tenths = Counter((drawn[:, 0] // 10**8).tolist())
     assert set(tenths) == {0, 5}
     assert_fits([tenths[0], tenths[5]], [4000 * 95 / 140, 4000 * 45 / 140])
+
+
+@pytest.mark.parametrize("name", DRAWING)
+@pytest.mark.parametrize("room", [0, 3])
+def test_caps_that_add_up_to_about_the_total(name, room):
+    caps = [at.Group(range(3), upper=4 * 10**12), at.Group(range(3, 6), upper=6 * 10**12)]
+    drawn, ran = forced(name, at.Problem(10**13 - room, [0] * 6, groups=caps), 2000)
+    assert ran == [name] and (drawn.sum(axis=1) == 10**13 - room).all()
+    assert_fits(np.bincount(4 * 10**12 - drawn[:, :3].sum(axis=1)), [2000 / (room + 1)] * (room + 1))
 
 
 def test_a_large_table_needs_the_chain_and_the_error_says_so():

@@ -9,6 +9,7 @@ import numpy as np
 from ...basics.errors import NoPoint
 from ...basics.integers import Array, offsets
 from ...structure.effort import Effort
+from ...structure.rows import Rows
 from ...structure.system import System
 
 _CONSTANT = -1  # the key of a relation's constant term, which sorts before every place
@@ -101,6 +102,18 @@ def rules(equations: System, order: Sequence[int], effort: Effort) -> dict[int, 
             enter({**pivot, _CONSTANT: -constant}, divisor)
         found[order[last]] = Rule([order[key] for key in pivot], list(pivot.values()), constant, divisor, step)
     return dict(reversed(found.items()))
+
+
+def with_echelon_rows(equations: System, order: Sequence[int], effort: Effort) -> System:
+    """Return the equations, and those rows of their echelon form in this order that are not among them."""
+    rows = equations.rows
+    known = {frozenset(rows.terms(row)) for row in range(len(rows))}
+    added = [
+        (dict(zip(rule.columns, rule.weights, strict=True)) | {i: rule.divisor}, rule.constant, rule.constant)
+        for i, rule in rules(equations, order, effort).items()
+        if not rule.step and frozenset([i, *rule.columns]) not in known
+    ]
+    return replace(equations, rows=rows + Rows.of(added)).computable()
 
 
 def _combined(times: int, left: Terms, and_times: int, right: Terms) -> Terms:

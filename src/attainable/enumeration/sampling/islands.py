@@ -6,7 +6,7 @@ import numpy as np
 
 from ...basics import limits
 from ...basics.display import number
-from ...basics.errors import GaveUp, OutOfTime
+from ...basics.errors import GaveUp, OutOfTime, OverBudget
 from ...structure import progress
 from ...structure.effort import WORK_PER_SECOND, Effort
 from .sequential import Particles
@@ -48,13 +48,14 @@ class Islands:
 def settled(particles: Particles, rng: np.random.Generator, effort: Effort) -> Islands:
     """Return islands whose error can be trusted."""
     islands = Islands(particles, rng)
+    refusal = OverBudget if effort.work < limits.ESTIMATE_WORK else GaveUp
     effort = _bounded(effort)
     try:
         while islands.error == math.inf:
             islands.extend(1, effort)
-    except GaveUp as error:
+    except GaveUp:
         found = islands.log_count > -math.inf
-        raise type(error)("a few weights dominate" if found else "no random trial met the constraints") from None
+        raise refusal("a few weights dominate" if found else "no random trial met the constraints") from None
     return islands
 
 

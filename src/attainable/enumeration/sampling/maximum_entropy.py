@@ -14,11 +14,14 @@ from ...basics.errors import GaveUp
 from ...basics.integers import Array, offsets, pack
 from ...structure.effort import Effort
 from ...structure.system import System
+from .equations import with_echelon_rows, with_slacks
 from .geometric import Geometric, logarithm, moments, ratio
 
 _NEWTON_STEPS = 200
 _CLOSE = 1e-4  # twice the logarithm of what a perfect fit could still gain
 _RIDGE = 1e-11  # lets dependent rows pass
+_BLUR = 1e4
+_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -97,16 +100,17 @@ class Laws:
         self.target = ratio(rows.lower, scale)
         self._gapped = list(equations.values)
         self._pieces = Pieces(equations, self._gapped) if self._gapped else None
-
-    @cached_property
-    def centred(self) -> Fit:
-        return self.fitted(np.zeros(len(self.target)), np.ones(len(self.span)))
+        self.centred = self.fitted(np.zeros(len(self.target)), np.ones(len(self.span)))
 
     @cached_property
     def entropy(self) -> Array:
         """Minus the logarithm of each variable's greatest probability."""
         fit = self.centred
         return np.asarray(fit.log_mass - np.maximum(fit.tilt, 0) * (1 - self.unit))
+
+    def blurred(self, fit: Fit) -> bool:
+        """Tell whether some tilt is a small difference of large multipliers."""
+        return bool((np.abs(fit.multipliers) @ np.abs(self.matrix) > _BLUR * (1 + np.abs(fit.tilt))).any())
 
     def gapped(self, tilt: Array) -> dict[int, GappedLaw]:
         return {i: GappedLaw(self.equations, i, tilt.item(i)) for i in self._gapped}
@@ -138,8 +142,10 @@ class Laws:
                     return fit
             value, fit = trial
             if value < -1:  # with a point, the dual is never negative
+                raise GaveUp("no independent laws meet the constraints on average")
+            if self.blurred(fit):
                 break
-        raise GaveUp("no independent laws meet the constraints on average")
+        return fit
 
     def _at(self, multipliers: Array, temperature: Array) -> Fit:
         tilt = multipliers @ self.matrix / temperature
@@ -149,6 +155,23 @@ class Laws:
             where = self._gapped
             log_mass[where], mean[where], variance[where] = self._pieces.moments(tilt[where])
         return Fit(multipliers, tilt, log_mass, mean, variance)
+
+
+def fitted_laws(system: System, effort: Effort) -> Laws:
+    """Return the laws of a reduced system's variables, and of a slack for each inequality.
+
+    Rows can squeeze variables together that none of them squeezes alone, as when caps add up to the total. Floats lose
+    such a combination of rows. Multipliers that cancel betray it, and exact elimination makes it a row of its own.
+    """
+    equations = with_slacks(system)
+    for _ in range(_ROUNDS * (len(system.rows) > 1)):
+        laws = Laws(equations, effort)
+        if not laws.blurred(laws.centred):
+            return laws
+        equations = with_echelon_rows(equations, np.argsort(laws.entropy, kind="stable").tolist(), effort)
+        if len(equations.rows) == len(laws.target):
+            return laws
+    return Laws(equations, effort)
 
 
 def fitting_work(system: System) -> float | None:

@@ -17,10 +17,9 @@ from ..component import Component, components
 from ..counting.methods import COUNT
 from ..methods import numbered, unranking_work
 from . import markov_chain
-from .equations import with_slacks
 from .estimates import Estimate
 from .islands import ISLANDS, Islands, refined, settled
-from .maximum_entropy import Laws, fitting_work
+from .maximum_entropy import Laws, fitted_laws, fitting_work
 from .rejection import Trials, by_rejection
 from .sequential import Particles, particle_work
 
@@ -41,7 +40,7 @@ class Drawing:
         return str(self.component)
 
     def laws(self, effort: Effort) -> Laws:
-        return Laws(with_slacks(self.component.system), effort)
+        return fitted_laws(self.component.system, effort)
 
 
 def _exact_work(work: float) -> float | None:
@@ -49,11 +48,12 @@ def _exact_work(work: float) -> float | None:
 
 
 def _rejection_work(case: Drawing) -> float | None:
-    """An equation in k variables lets about one trial in the root of k pass."""
+    """An equation in k variables passes about one trial in the root of k. Hope that only one variable's rows count."""
     system, rows = case.component.system, case.component.system.rows
     if (fitting := fitting_work(system)) is None:
         return None
-    log_trials = float(np.where(rows.lower == rows.upper, np.log(rows.sizes) / 2, 0.3).sum())
+    by_row = np.where(rows.lower == rows.upper, np.log(rows.sizes) / 2, 0.3)
+    log_trials = float(np.bincount(rows.columns, rows.spread(by_row)).max())
     each = min(0.4 * len(system) * math.exp(min(log_trials, 50)), limits.REJECTION_WORK)
     return max(2 * fitting + case.size * each, _CHEAP / 10)
 
