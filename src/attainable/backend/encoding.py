@@ -80,6 +80,22 @@ def add_epigraph(model: CpModel, variable: LinearExpr, values: list[int], costs:
     return cost
 
 
+def add_segments(model: Any, variable: Any, spans: Sequence[tuple[int, int]]) -> list[Any]:
+    """Hold a variable to one of some disjoint spans. Returns, for each in turn, its Boolean and how far it is filled."""
+    picks = [model.new_bool_var("") for _ in spans]
+    fillings = [model.new_int_var(0, last - first, "") for first, last in spans]
+    model.add_exactly_one(picks)
+    for pick, filling, (first, last) in zip(picks, fillings, spans, strict=True):
+        model.add(filling <= (last - first) * pick)
+    start = spans[0][0]
+    model.add(variable - weighted_sum(picks, [first - start for first, _ in spans]) - total(fillings) == start)
+    return [own for pair in zip(picks, fillings, strict=True) for own in pair]
+
+
+def restrict_to(model: Any, variable: Any, values: Domain) -> None:
+    model.add_linear_expression_in_domain(variable, cp_model.Domain.from_intervals(values.intervals))
+
+
 def total(terms: Sequence[Any]) -> LinearExpr:
     """Return the sum of expressions and numbers as an expression, even when no term has a variable."""
     return cp_model.LinearExpr.sum([cp_model.LinearExpr.constant(0), *terms])

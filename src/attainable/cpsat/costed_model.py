@@ -12,11 +12,15 @@ from ..backend.model_data import Expression, ModelData
 from ..backend.ortools_types import CpModel
 from ..backend.reading import read_model
 from ..basics import integer_sets, limits
-from ..basics.errors import LimitError
+from ..basics.errors import LimitError, NoPoint
 from ..basics.integer_sets import Domain
+from ..basics.integers import Array, pack
 from ..optimization.costs.cost_table import CostTable, TooManyValues
-from ..optimization.costs.evaluation import NoCost, table_of
+from ..optimization.costs.costed_system import finite_cost
+from ..optimization.costs.evaluation import Costs, NoCost, table_of
+from ..optimization.costs.segments import segments_of
 from ..structure.effort import Effort
+from ..structure.rows import Rows
 from ..structure.system import System
 from .linear_part import linear_relaxation
 from .narrowing import narrow
@@ -75,12 +79,17 @@ class CostedModel:
             system = linear_relaxation(data)
         return cls(clone, data, system, list(indices))
 
-    def tabulated(self, objective: Any, names: Sequence[str], sign: int, effort: Effort) -> CostTable:
-        """Return the costs to minimise. A value that no solution has needs none, but finding that out takes search."""
+    def domains(self, effort: Effort) -> list[Domain]:
+        """Presolve finds gaps that no row shows, such as "none, or at least 5", and they strengthen bounds on cost."""
         domains = list(map(self.system.domain, self.indices))
-        # Presolve finds gaps that no row shows, such as "none, or at least 5", and they strengthen the bounds on cost.
         if presolved := encoding.presolved_domains(self.model, self.indices, min(_PRESOLVE_SECONDS, effort.left / 8)):
             domains = list(map(integer_sets.intersection, domains, presolved))
+        return domains
+
+    def tabulated(
+        self, objective: Any, domains: list[Domain], names: Sequence[str], sign: int, effort: Effort
+    ) -> CostTable:
+        """Return the costs to minimise. A value that no solution has needs none, but finding that out takes search."""
         with contextlib.suppress(NoCost, TooManyValues):
             return table_of(objective, domains, names, sign, effort)
         wanted, places = np.unique(self.indices, return_inverse=True)
@@ -98,6 +107,36 @@ class CostedModel:
         clone = self.model.clone()
         clone.add(editing.variables_at(clone, [index])[0] == value)
         return solving.solve(clone, effort).verdict is not solving.Verdict.INFEASIBLE
+
+
+def box_of(domains: Sequence[Domain]) -> System:
+    """Return a system with these values and no rows, or raise ``NoPoint``."""
+    if not all(domains):
+        raise NoPoint
+    ends = [integer_sets.ends(values) for values in domains]
+    gaps = {i: values for i, values in enumerate(domains) if values.size <= ends[i][1] - ends[i][0]}
+    return System(pack(first for first, _ in ends), pack(last for _, last in ends), Rows.of([]), None, gaps)
+
+
+def add_piecewise(
+    model: CpModel, terms: Sequence[Any], domains: Sequence[Domain], costs: Costs, sign: int
+) -> tuple[list[Any], Array, Array]:
+    """Add variables that the terms determine. Returns them, their upper bounds, and their slopes in the signed cost."""
+    assert costs.breakpoints
+    box, variables = costs.confine(box_of(domains)).snapped(), []
+    found = segments_of(box, finite_cost(costs, sign), costs.breakpoints.bends)
+    # An end that two segments share goes to the second.
+    lasts = found.lasts - np.append((found.lasts[:-1] == found.firsts[1:]) & (np.diff(found.owners) == 0), False)
+    spans, starts = (
+        list(zip(found.firsts.tolist(), lasts.tolist(), strict=True)),
+        found.owners.searchsorted(range(len(terms) + 1)),
+    )
+    for i, term in enumerate(terms):
+        variables += encoding.add_segments(model, term, spans[starts[i] : starts[i + 1]])
+        if (own := box.domain(i)) != integer_sets.clipped(domains[i], box.lower.item(i), box.upper.item(i)):
+            encoding.restrict_to(model, term, own)
+    upper = np.column_stack([np.ones_like(lasts), lasts - found.firsts]).ravel()
+    return variables, upper, np.column_stack([found.costs, found.slopes]).ravel()
 
 
 def written(model: CpModel, expression: Expression) -> Any:

@@ -10,9 +10,10 @@ import numpy as np
 
 from ..backend import editing, encoding, solving
 from ..backend.options import Options
-from ..backend.ortools_types import CpSolver
+from ..backend.ortools_types import CpModel, CpSolver
 from ..basics.display import number
 from ..basics.errors import InfeasibleError, NoPoint, OutOfTime
+from ..basics.integer_sets import Domain
 from ..basics.integers import Array, pack, plain
 from ..model.group import Group
 from ..model.labels import Labels
@@ -20,10 +21,10 @@ from ..model.problem import Problem, with_labels
 from ..model.results import Status
 from ..optimization.candidate import GRACE_SECONDS
 from ..optimization.costed_part import allowed_loss
-from ..optimization.costs.arithmetic import exact_if_whole, products, signed, total
-from ..optimization.costs.cost_table import CostTable
+from ..optimization.costs.arithmetic import exact_if_whole, signed, total
+from ..optimization.costs.cost_table import WIDE, CostTable
 from ..optimization.costs.costed_system import CostedSystem
-from ..optimization.costs.evaluation import Costs, held_at_zero
+from ..optimization.costs.evaluation import Costs, NoCost
 from ..optimization.costs.rounding import tolerance
 from ..optimization.methods import solve_separable
 from ..optimization.objectives import Bottleneck
@@ -38,8 +39,9 @@ from ..optimization.pruning.searches.methods import head_start
 from ..optimization.questions import optimum
 from ..structure import progress
 from ..structure.effort import Effort
+from ..structure.rows import Rows
 from ..structure.system import System
-from .costed_model import CostedModel, reasons_by_value
+from .costed_model import CostedModel, add_piecewise, box_of, reasons_by_value
 from .projection import projected
 
 _RELAXATION_SHARE = 0.8  # of a time limit, so that CP-SAT can still check the relaxation's point
@@ -75,18 +77,31 @@ class ModelSearch:
     def _is_problem(self) -> bool:
         return not self.costed.data.others and len(self._system) == len(self.costed.indices)
 
+    @property
+    def _own_rows(self) -> Rows:
+        """The linear constraints on the costed variables alone."""
+        rows = self._system.rows
+        return rows.take(rows.fold(rows.columns >= len(self.costed.indices)) == 0)
+
     def _allowed_loss(self, cost: Any) -> Any:
         return allowed_loss(cost, self.gap)
 
-    def run(self, objective: Any, costs: Costs, labels: Labels) -> Best:
+    def run(self, objective: Any, costs: Costs) -> Best:
         if not self.costed.indices:
             outcome = solving.solve(self.costed.model, self._at_least_grace(), self.options).required()
             return Best(np.zeros(0, dtype=np.int64), 0, True, CP_SAT, outcome.solver)
         if self._is_problem:
-            return self._as_problem(objective, labels)
+            return self._as_problem(self._system, objective, costs.names)
         if costs.coefficients is not None:
-            return self._linear(signed(exact_if_whole(costs.coefficients), self.sign), costs.barred)
-        table = self.costed.tabulated(objective, costs.names, self.sign, self.effort)
+            return self._linear(costs)
+        domains = self.costed.domains(self.effort)
+        if costs.breakpoints:
+            return self._piecewise(costs, domains)
+        if (costs.curvature or costs.monotone) and sum(values.size for values in domains) > WIDE:
+            # A declared shape spares listing the costs, if the optimum under the linear constraints is a solution.
+            with contextlib.suppress(NoPoint, NoCost):
+                return self._as_problem(replace(box_of(domains), rows=self._own_rows), objective, costs.names)
+        table = self.costed.tabulated(objective, domains, costs.names, self.sign, self.effort)
         if not isinstance(objective, Bottleneck):
             return self.minimize_table(table)
         try:
@@ -114,8 +129,7 @@ class ModelSearch:
         """The optimum under the linear constraints alone is a bound, and often a solution."""
         costed, kept = self.costed, len(choices)
         if choices.listed < len(choices):
-            rows = system.rows.take(system.rows.fold(system.rows.columns >= size) == 0)
-            system, kept = replace(system.first_variables(size), rows=rows), size
+            system, kept = replace(system.first_variables(size), rows=self._own_rows), size
 
         def relax(share: Effort) -> None:
             own = slice(choices.starts[kept])
@@ -137,8 +151,8 @@ class ModelSearch:
         host = Host(costed.model, costed.indices, reasons_by_value(costed.data))
         CoreSearch(lambda: root, incumbent, host, self.options, self.effort).beside(relax, head_start(choices))
 
-    def _as_problem(self, objective: Any, labels: Labels) -> Best:
-        system, rows = self._system, self._system.rows
+    def _as_problem(self, system: System, objective: Any, labels: Labels) -> Best:
+        rows = system.rows
         groups = [
             Group(rows.columns[rows.entries(row)], lower, upper, weights=rows.weights[rows.entries(row)])
             for row, (lower, upper) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True))
@@ -151,15 +165,32 @@ class ModelSearch:
         point, optimal = pack(found.x), found.status is Status.OPTIMAL
         return Best(point, self.sign * found.bound, optimal, found.method, self._completed(point, Effort()))
 
-    def _linear(self, slopes: Array, barred: Array) -> Best:
-        model, box = self.costed.model.clone(), held_at_zero(self._system.first_variables(len(slopes)), barred)
-        for variable in editing.variables_at(model, [self.costed.indices[i] for i in barred]):
-            model.add(variable == 0)
-        search = LinearSearch(
-            model, self.costed.indices, slopes, self.options, self._allowed_loss, self._at_least_grace()
+    def _linear(self, costs: Costs) -> Best:
+        assert costs.coefficients is not None
+        model, indices = self.costed.model.clone(), self.costed.indices
+        box, slopes = (
+            costs.confine(self._system.first_variables(len(indices))),
+            signed(exact_if_whole(costs.coefficients), self.sign),
         )
-        point, gap = search.run(box.lower, box.upper, lambda point: products(slopes, point), self.sign)
-        return Best(point, total(products(slopes, point)) - (gap or 0), gap is None, CP_SAT, search.solver)
+        for variable in editing.variables_at(model, [indices[i] for i in costs.barred]):
+            model.add(variable == 0)
+        return self._by_slopes(model, indices, slopes, box.lower, box.upper, costs)
+
+    def _piecewise(self, costs: Costs, domains: list[Domain]) -> Best:
+        model, indices, box = self.costed.model.clone(), self.costed.indices, box_of(domains)
+        added, upper, slopes = add_piecewise(model, editing.variables_at(model, indices), domains, costs, self.sign)
+        slopes = np.append(np.zeros(len(indices), dtype=slopes.dtype), slopes)
+        ends = np.append(box.lower, 0 * upper), np.append(box.upper, upper)
+        return self._by_slopes(model, [*indices, *(variable.index for variable in added)], slopes, *ends, costs)
+
+    def _by_slopes(
+        self, model: CpModel, indices: list[int], slopes: Array, lower: Array, upper: Array, costs: Costs
+    ) -> Best:
+        """Minimise a linear cost of some variables, which begin with the costed ones."""
+        search = LinearSearch(model, indices, slopes, self.options, self._allowed_loss, self._at_least_grace())
+        point, gap = search.run(lower, upper, lambda point: signed(costs.terms(point), self.sign), self.sign)
+        bound = self.sign * total(costs.terms(point)) - (gap or 0)
+        return Best(point[: len(costs.names)], bound, gap is None, CP_SAT, search.solver)
 
     def _bottleneck(self, table: CostTable) -> Best:
         """Halve the range of thresholds. A threshold only narrows domains, so the model needs no table."""

@@ -1,5 +1,7 @@
 """The library's objectives on a CP-SAT model with any constraints."""
 
+from collections.abc import Sequence
+
 from ..backend import encoding, solving
 from ..backend.options import Options, read_options
 from ..backend.ortools_types import CpModel, LinearExpr, Parameters, Variables
@@ -11,22 +13,22 @@ from ..model.results import Solution, Status
 from ..optimization.candidate import GRACE_SECONDS
 from ..optimization.costs.arithmetic import is_float, total
 from ..optimization.costs.evaluation import Costs, table_of
-from ..optimization.objectives import Bottleneck, Linear, Separable
+from ..optimization.objectives import Bottleneck, Linear, Piecewise, Separable, Termwise
 from ..optimization.optimizer import distance
 from ..optimization.pruning.core_model import check_encodable
 from ..structure import progress
 from ..structure.effort import Effort
-from .costed_model import CostedModel, narrowed_relaxation, reasons_by_value, values_of, written
+from .costed_model import CostedModel, add_piecewise, narrowed_relaxation, reasons_by_value, values_of, written
 from .infeasibility import explaining_model
 from .model_search import ModelSearch
 from .selection import select
 from .validity import read_valid
 
 
-def add_objective(model: CpModel, variables: Variables, objective: Linear | Separable) -> LinearExpr:
+def add_objective(model: CpModel, variables: Variables, objective: Linear | Separable | Piecewise) -> LinearExpr:
     """Return a linear expression that equals the objective in every solution; the caller sets the direction.
 
-    A ``Separable`` adds variables and constraints to the ``CpModel``. They remove only the values of infinite cost.
+    A ``Separable`` or a ``Piecewise`` adds variables to the ``CpModel``. Only values of infinite cost are removed.
 
     >>> from ortools.sat.python import cp_model
     >>> from attainable import cpsat
@@ -37,20 +39,26 @@ def add_objective(model: CpModel, variables: Variables, objective: Linear | Sepa
     >>> solver.value(cost)
     9
     """
-    if not isinstance(objective, Linear | Separable):
-        raise InputError(f"the objective must be a Linear or a Separable, not {inputs.shown(objective)}")
+    if not isinstance(objective, Linear | Separable | Piecewise):
+        raise InputError(f"the objective must be a Linear, a Separable or a Piecewise, not {inputs.shown(objective)}")
     data = read_valid(model)
     chosen = select(variables, data)
     expressions, names = chosen.expressions, chosen.labels
     terms = [written(model, expression) for expression in expressions]
-    if (coefficients := Costs(objective, names).coefficients) is not None:
-        _check_room(coefficients)
-        return encoding.total([factor * term for factor, term in zip(coefficients.tolist(), terms, strict=True)])
+    if (costs := Costs(objective, names)).coefficients is not None:
+        _check_room(costs.coefficients)
+        for i in costs.barred:
+            model.add(terms[i] == 0)
+        return _dot(costs.coefficients, terms)
     with explaining_model(model, data, Effort().quick()):
         system = narrowed_relaxation(data, Effort())
     domains = [values_of(expression, system) for expression in expressions]
-    check_encodable(sum(values.size for values in domains))
     try:
+        if costs.breakpoints and terms:
+            added, _, slopes = add_piecewise(model, terms, domains, costs, 1)
+            _check_room(slopes)
+            return _dot(slopes, added)
+        check_encodable(sum(values.size for values in domains))
         table = table_of(objective, domains, names, 1)
     except NoPoint:
         raise forbidden() from None
@@ -64,6 +72,10 @@ def add_objective(model: CpModel, variables: Variables, objective: Linear | Sepa
     )
 
 
+def _dot(factors: Array, terms: Sequence[LinearExpr]) -> LinearExpr:
+    return encoding.total([factor * term for factor, term in zip(factors.tolist(), terms, strict=True)])
+
+
 def _check_room(costs: Array) -> None:
     if not is_float(costs) and magnitude(costs) > limits.SOLVER_MAGNITUDE:
         raise LimitError("CP-SAT takes no cost past 2**62; use larger units, or cpsat.minimize")
@@ -73,7 +85,7 @@ def _check_room(costs: Array) -> None:
 def minimize(
     model: CpModel,
     variables: Variables,
-    objective: Linear | Separable | Bottleneck,
+    objective: Termwise,
     *,
     gap: float = 0,
     time_limit: float | None = None,
@@ -82,8 +94,9 @@ def minimize(
 ) -> Solution:
     """Return a solution of a ``CpModel`` at which the objective of ``variables`` is least.
 
-    ``variables`` are variables or linear expressions, in a sequence or in a mapping whose keys name them. The model
+    ``variables`` are variables or linear expressions, in sequences, mappings or pandas objects. The model
     is not changed; its assumptions hold and its own objective is ignored. The result's ``solver`` reads any variable.
+    The search may stop at the relative ``gap``, and ``parameters`` go to CP-SAT.
 
     >>> from ortools.sat.python import cp_model
     >>> from attainable import cpsat
@@ -101,7 +114,7 @@ def minimize(
 def maximize(
     model: CpModel,
     variables: Variables,
-    objective: Linear | Separable | Bottleneck,
+    objective: Termwise,
     *,
     gap: float = 0,
     time_limit: float | None = None,
@@ -124,15 +137,15 @@ def maximize(
 def _optimum(
     model: CpModel,
     variables: Variables,
-    objective: Linear | Separable | Bottleneck,
+    objective: Termwise,
     sign: int,
     gap: float,
     effort: Effort,
     options: Options,
 ) -> Solution:
-    if not isinstance(objective, Linear | Separable | Bottleneck):
+    if not isinstance(objective, Termwise):
         raise InputError(
-            f"the objective must be a Linear, a Separable or a Bottleneck, not {inputs.shown(objective)}; "
+            f"the objective must be a Linear, a Separable, a Piecewise or a Bottleneck, not {inputs.shown(objective)}; "
             "attainable.minimize takes any function, and cpsat.to_problem converts a linear model for it"
         )
     gap, data = float(distance(gap, "gap")), read_valid(model).assumed()
@@ -144,7 +157,7 @@ def _optimum(
     with explaining_model(model, data, effort):
         costed = CostedModel.of(model, data, expressions, effort)
         try:
-            found = ModelSearch(costed, effort, options, gap, sign).run(objective, costs, chosen.labels)
+            found = ModelSearch(costed, effort, options, gap, sign).run(objective, costs)
         except NoPoint:
             verdict = solving.solve(costed.model, max(effort.left, GRACE_SECONDS), options).verdict
             if verdict is solving.Verdict.INFEASIBLE:

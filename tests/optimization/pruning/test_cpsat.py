@@ -163,13 +163,13 @@ def test_with_no_variables_any_solution_is_optimal():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda m, x: cpsat.minimize(m, x, sum), at.InputError, "must be a Linear, a Separable or a Bottleneck"),
+        (lambda m, x: cpsat.minimize(m, x, sum), at.InputError, "must be a Linear, a Separable, a Piecewise or a"),
         (lambda m, x: cpsat.minimize(m, x, at.Linear([1, 2])), at.InputError, "2 entries but there are 3"),
         (lambda m, x: cpsat.minimize(m, x, at.Linear([1] * 3), workers=0), at.InputError, "workers"),
         (lambda m, x: cpsat.minimize(m, ["a"], at.Linear([1])), at.InputError, "must be a variable"),
         (lambda m, x: cpsat.minimize(m, [], at.Bottleneck([])), at.InputError, "at least one variable"),
         (lambda m, x: cpsat.maximize(None, x, at.Linear([1] * 3)), at.InputError, "CpModel"),
-        (lambda m, x: cpsat.add_objective(m, x, at.Bottleneck(max)), at.InputError, "Linear or a Separable"),
+        (lambda m, x: cpsat.add_objective(m, x, at.Bottleneck(max)), at.InputError, "a Separable or a Piecewise"),
         (lambda m, x: cpsat.add_objective(m, x, at.Separable([range(7)] * 2 + [[0]])), at.InputError, "'c' at 1"),
         (lambda m, x: cpsat.add_objective(m, x, at.Separable([[10**19] * 7] * 3)), at.LimitError, "2\\*\\*62"),
     ],
