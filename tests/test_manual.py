@@ -25,6 +25,7 @@ STORIES = {
     "department_budget": "total, research and operations clash",
     "cpsat_roster": "Tightened: OPTIMAL with a balance of 294",
     "hidden_cells": "7..7 is disclosed",
+    "invoices": "The fewest: INV-101, INV-103, INV-106, INV-108",
     "survey_allocation": "large       60     196.1       60",
     "marketing_budget": "Objective 3942 (optimal)",
 }

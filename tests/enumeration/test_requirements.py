@@ -175,7 +175,7 @@ def test_a_point_by_name():
     [
         (lambda: at.rank(EXAMPLE, (5, 6, 5)), "total is 16"),
         (lambda: at.rank(EXAMPLE, (6, 5, 4)), "'a' cannot be 6"),
-        (lambda: at.rank(EXAMPLE, (5, 6)), "2 values"),
+        (lambda: at.rank(EXAMPLE, (5, 6)), "2 entries"),
         (lambda: at.unrank(EXAMPLE, 6), "below 6"),
         (lambda: at.unrank(EXAMPLE, -1), "index"),
         (lambda: at.points(EXAMPLE, start=-1), "start"),

@@ -81,7 +81,7 @@ def add_epigraph(model: CpModel, variable: LinearExpr, values: list[int], costs:
 
 
 def add_segments(model: Any, variable: Any, spans: Sequence[tuple[int, int]]) -> list[Any]:
-    """Hold a variable to one of some disjoint spans. Returns, for each in turn, its Boolean and how far it is filled."""
+    """Hold a variable to one of some disjoint spans. Returns each one's Boolean, and how far it is filled."""
     picks = [model.new_bool_var("") for _ in spans]
     fillings = [model.new_int_var(0, last - first, "") for first, last in spans]
     model.add_exactly_one(picks)

@@ -63,7 +63,7 @@ def _ranges(report: Figures) -> Table:
     header = ["variable", "specified", "attainable"] + ["exact"] * (not found.exact.all())
 
     def row(i: int) -> list[str]:
-        ranges = [span(box.lower.item(i), box.upper.item(i)) for box in (problem, found)]
+        ranges = [stated_span(problem, i, box.lower.item(i), box.upper.item(i)) for box in (problem, found)]
         return [name_of(problem, i), *ranges, "yes" if found.exact[i] else "not proved"][: len(header)]
 
     return Table(header, len(problem), row)

@@ -42,7 +42,7 @@ class Folding:
         if leaf in self.gone or leaf in self.held or not 0 < len(self.users[leaf]) <= 4:
             return ()
         indices = list(self.users[leaf])
-        constraints: list[Constraint] = [self.data.constraints[index] for index in indices]  # type: ignore[misc]
+        constraints: list[Constraint] = [self.data.constraints[index] for index in indices]
         heirs = self._switch(leaf, constraints)
         if not heirs and len(constraints) == 1 and leaf in self.curves:
             [only] = constraints
@@ -77,7 +77,7 @@ class Folding:
             convex = (own.convex and link.bend == 0) or (straight and own.slope * link.bend >= 0)
             heir.add(lambda values: own.unguarded(link.function(values)), convex=convex)
             heir.guards.append(lambda values: forbidding(link.valid(values) & inside(link.function(values), domain)))
-            heir.guards += [lambda values, guard=guard: guard(link.function(values)) for guard in own.guards]  # type: ignore[misc]
+            heir.guards += [lambda values, guard=guard: guard(link.function(values)) for guard in own.guards]
             return [link.source]
         if not own.parts or domain[-1][1] - domain[0][0] > _LISTED:
             return ()

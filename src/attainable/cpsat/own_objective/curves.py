@@ -77,8 +77,8 @@ def link_of(constraint: Constraint, leaf: int) -> Link | None:
     if constraint.enforcement or len(constraint.variables) != 2:
         return None
     if constraint.kind == "linear":
-        terms, (least, most), *more = fields["sum"].terms, *(fields["domain"] or [(0, 1)])
-        if more or least != most:
+        terms, domain = fields["sum"].terms, fields["domain"]
+        if not domain or (least := domain[0][0]) != domain[-1][1]:
             return None
         target, arguments = Expression({leaf: -terms[leaf]}, least), [Expression(_without(terms, leaf))]
     elif constraint.kind in _OPERATIONS:

@@ -83,7 +83,7 @@ class LabelRanking:
         optimum, last = choices.own_cost(total(terms)), choices.own_cost(total(terms) + self._spare)
         # Floats are bounded from below by a hair, which must not hold back the points that tie with a lost label.
         hair = 0 if choices.whole else tolerance(terms)
-        count, widths, given = np.count_nonzero(root.best <= as_float(optimum)) - len(choices), list(_WIDTHS), 0
+        count, widths, given = int((root.best <= as_float(optimum)).sum()) - len(choices), list(_WIDTHS), 0
         while widths:
             ceiling = min(max(root.ceiling(count + count // 2 + 8), optimum), last)
             costs, picks, lost = Labels(node := root.under(ceiling), ceiling, widths[0], self._effort).points()
