@@ -60,3 +60,17 @@ def solved_ranges(model, variables, cap=math.inf):
         return time.perf_counter() - start, list(zip(found[::2], found[1::2], strict=True))
 
     return solve(variables, min([1, 0], key=lambda workers: solve(variables[:4], workers)[0]))
+
+
+def enumerated(model, variables, cap):
+    """Return the values of the variables in each solution that CP-SAT lists within ``cap`` seconds."""
+    solver, found = cp_model.CpSolver(), []
+
+    class Collector(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            found.append(tuple(map(self.value, variables)))
+
+    solver.parameters.enumerate_all_solutions, solver.parameters.num_workers = True, 1
+    solver.parameters.max_time_in_seconds = cap
+    solver.solve(model, Collector())
+    return found

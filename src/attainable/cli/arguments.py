@@ -111,7 +111,7 @@ def _add_shared(parser: argparse.ArgumentParser, shared: Sequence[str]) -> None:
     if "csv" in shared:
         formats.add_argument("--csv", action="store_true", help="print CSV")
     if "time" in shared:
-        parser.add_argument("--time-limit", type=_amount, metavar="SECONDS", help="stop searching after this time")
+        parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="stop searching after this time")
     parser.add_argument("-v", "--verbose", action="store_true", help="show the structure found and the methods chosen")
     parser.add_argument("--no-progress", action="store_true", help="show no progress line during long work")
     reading = parser.add_argument_group("for reading the file")
@@ -181,11 +181,15 @@ def _positive(text: str) -> int:
     return value
 
 
-def _amount(text: str) -> float:
+def _seconds(text: str) -> float:
+    return _amount(text, "a number of seconds")
+
+
+def _amount(text: str, what: str = "a number") -> float:
     try:
         amount = int(text) if text.isdecimal() else float(text)
     except ValueError:
         amount = math.nan
     if not amount >= 0:
-        raise argparse.ArgumentTypeError(f"it must be a number, 0 or more, not {text!r}")
+        raise argparse.ArgumentTypeError(f"it must be {what}, 0 or more, not {text!r}")
     return amount
