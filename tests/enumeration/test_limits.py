@@ -29,7 +29,7 @@ import attainable.backend.solving
 
 resource.setrlimit(resource.RLIMIT_DATA, (10**9, 10**9))
 for problem in pickle.load(sys.stdin.buffer):
-    for question in at.count, lambda problem: at.unrank(problem, 10**25):
+    for question in at.count, lambda problem: at.unrank(problem, 10**200):
         try:
             question(problem)
         except at.LimitError as error:
