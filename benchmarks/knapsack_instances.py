@@ -95,3 +95,13 @@ def multidimensional_choice(rows, groups, size, seed):
     profits = rng.integers(1, 10, rows) @ weights + rng.integers(0, 10 * rows, groups * size)
     caps = [_cap(row, 4.5 * groups) for row in weights]
     return Knapsack(f"{rows} rows, {groups} groups of {size}", profits.tolist(), _choices(groups, size, 1) + caps)
+
+
+def jooken(size, capacity, groups, share, margin, small, seed):
+    """Items near a half, a quarter, an eighth and so on of the capacity, and a share of small ones."""
+    rng, each = np.random.default_rng(seed), int(size * (1 - share)) // (groups - 1)
+    large = np.repeat([int((0.5**k + margin) * capacity) for k in range(1, groups)], each)
+    weights, profits = np.append(large, np.zeros(size - len(large), int)) + rng.integers(1, small + 1, (2, size))
+    return Knapsack(
+        f"{size:,} items in {groups} groups, capacity {capacity:,}", profits.tolist(), [_cap(weights, capacity)]
+    )
