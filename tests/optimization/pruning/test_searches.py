@@ -9,9 +9,21 @@ import numpy as np
 import pytest
 
 import attainable as at
-from attainable.optimization.pruning.searches import assignment, branch_and_bound, completion_bounds, undominated_states
+from attainable.model.problem import system_of
+from attainable.optimization.costs.cost_table import CostTable
+from attainable.optimization.pruning.choices import choices_of
+from attainable.optimization.pruning.incumbent import Incumbent
+from attainable.optimization.pruning.searches import (
+    assignment,
+    branch_and_bound,
+    completion_bounds,
+    merged_states,
+    undominated_states,
+)
 from attainable.optimization.pruning.searches import methods as searches
+from attainable.optimization.pruning.searches.levels import levels_of
 from attainable.structure import planner
+from attainable.structure.effort import Effort
 
 SEEDS = range(int(os.environ.get("EXAMPLES", "60")))
 
@@ -105,3 +117,25 @@ def test_a_search_alone_finds_the_best_of_all_points(method, strained, monkeypat
         excess = exact @ found.x - (points @ exact).min()
         assert excess * 10**9 <= floats * (abs(exact) @ found.x), seed
     assert len(ran) > len(SEEDS) / 2
+
+
+@pytest.mark.parametrize("width", [2, 6, 10**4])
+def test_merged_states_bracket_the_optimum(width, monkeypatch):
+    monkeypatch.setattr(merged_states, "_LEAST_WIDTH", width)
+    monkeypatch.setattr(merged_states, "_LEVEL_WORK", 0)
+    for seed in SEEDS:
+        rng = np.random.default_rng(seed)
+        upper = rng.choice([1, 1, 1, 2], 10)
+        weights = (rng.choice([0, 20, 40, 80], 10) + rng.integers(1, 5, 10)) * rng.choice([1, 1, 1, -1], 10)
+        slopes, sign = rng.integers(-3, 4, 10) - weights, rng.choice([-1, 1])
+        points = np.indices(upper + 1).reshape(10, -1).T
+        capacity = int(np.quantile(points @ weights, rng.uniform(0.01, 0.5)))
+        total = (None, capacity) if sign > 0 else (-capacity, None)
+        values = np.concatenate([np.arange(most + 1) for most in upper])
+        table = CostTable(np.append(0, np.cumsum(upper + 1)), values, values * slopes.repeat(upper + 1))
+        choices = choices_of(system_of(at.Problem(total, 0, upper, weights=sign * weights)), table, Effort())
+        merged_states.bracket(levels_of(choices), incumbent := Incumbent(choices), 10, Effort())
+        optimum = (points @ slopes)[points @ weights <= capacity].min()
+        assert incumbent.point @ weights <= capacity
+        assert choices.true_cost(incumbent.proved) <= optimum <= incumbent.point @ slopes, seed
+        assert incumbent.settled or width < 10**4

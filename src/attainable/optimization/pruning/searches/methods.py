@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..lagrangian import Bounded, bounded
 from .assignment import Assignment, is_assignment
 from .branch_and_bound import Branching
 from .levels import Levels, levels_of
+from .merged_states import bracket
 from .splitting import by_count, least_bound, offer_rounded
 from .undominated_states import States
 
@@ -58,10 +59,15 @@ class Core:
 
 
 def _by_states(core: Core, effort: Effort) -> None:
-    def sharpen() -> None:
-        core.incumbent.raise_bound(least_bound(by_count(core.root, core.incumbent.cutoff, core.effort)))
+    incumbent = core.incumbent
+    counted = cache(lambda: least_bound(by_count(core.root, incumbent.cutoff, core.effort)))
 
-    States(core.levels, core.incumbent, effort, sharpen).run()
+    def sharpen(work: float) -> None:
+        incumbent.raise_bound(counted())
+        if not incumbent.settled:
+            bracket(levels_of(core.root.under(incumbent.cutoff).choices), incumbent, work, effort)
+
+    States(core.levels, incumbent, effort, sharpen).run()
 
 
 def _assignment_work(core: Core) -> float | None:

@@ -24,9 +24,9 @@ _HARD_WORK = 100_000
 
 
 class States:
-    """``sharpen`` is called once if the search proves hard, and may raise the incumbent's bound."""
+    """``sharpen`` is called with the work done, each time that has grown fourfold, and may improve the incumbent."""
 
-    def __init__(self, levels: Levels, incumbent: Incumbent, effort: Effort, sharpen: Callable[[], None]) -> None:
+    def __init__(self, levels: Levels, incumbent: Incumbent, effort: Effort, sharpen: Callable[[float], None]) -> None:
         self._levels = levels = _undominated_options(levels)
         self._incumbent, self._effort, self._sharpen = incumbent, effort, sharpen
         self._trail: list[tuple[Array, Array, int]] = []
@@ -92,9 +92,9 @@ class States:
             np.array([self._load - levels.upper[0]], levels.loads.dtype),
             np.array([self._cost], levels.costs.dtype),
         )
-        width, side = levels.upper[0] - levels.lower[0], _slack_side(levels)
-        live, held, paired, hard = np.arange(len(self._moves)), 0, 16, effort.spent + _HARD_WORK
-        due = 0
+        width, side = levels.upper[0] - levels.lower[0], slack_side(levels)
+        live, held, paired, due = np.arange(len(self._moves)), 0, 16, 0
+        work, hard = 0, _HARD_WORK
         while True:
             cutoff = incumbent.cutoff
             live = live[self._bounds[live] <= as_float(cutoff)]
@@ -119,17 +119,17 @@ class States:
                 size = len(loads)
                 if size * len(own) > _CANDIDATES or (held := held + size) > limits.PROGRAMME_STATES:
                     raise GaveUp("too many partial sums are undominated; use larger units")
-                effort.charge(_LEVEL_WORK + size * (len(own) + 1))
-                if effort.spent > hard:
-                    hard = math.inf
-                    self._sharpen()
+                effort.charge(step := _LEVEL_WORK + size * (len(own) + 1))
+                if (work := work + step) > hard:
+                    hard = 4 * work
+                    self._sharpen(work)
                 loads = np.concatenate([loads, (self._steps[own, None] + loads).ravel()])
                 costs = np.concatenate([costs, (self._rises[own, None] + costs).ravel()])
                 kept = ahead.promising(level + 1, loads, costs, width, as_float(cutoff))
                 if not len(kept):
                     return
                 kept = kept[loads[kept].argsort(kind="stable")]
-                kept = kept[_undominated(loads[kept], costs[kept], side)]
+                kept = kept[undominated(loads[kept], costs[kept], side)]
                 loads, costs = loads[kept], costs[kept]
                 self._trail.append((kept.astype(np.int32), own, size))
 
@@ -192,13 +192,13 @@ class _Ahead:
         return keep.nonzero()[0]
 
 
-def _slack_side(levels: Levels) -> int:
+def slack_side(levels: Levels) -> int:
     """Return 1 if less load is never worse, -1 if more never is, and 0 if the row binds on both sides."""
     least, most = levels.reach()
     return 1 if levels.lower[0] <= least.sum() else -1 if levels.upper[0] >= most.sum() else 0
 
 
-def _undominated(loads: Array, costs: Array, side: int) -> Array:
+def undominated(loads: Array, costs: Array, side: int) -> Array:
     """Tell which of states in order of load are needed. Two with equal loads may both stay if one side is slack."""
     keep = np.ones(len(loads), dtype=bool)
     if side:
