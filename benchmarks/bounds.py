@@ -142,16 +142,16 @@ def nested():
     yield Figure(work, "growth of memory", more / less, f"{more / 1e6:.0f} MB, {less / 1e6:.0f} MB", at_most=15)
 
 
-def two_workers(problem):
+def two_workers(problems):
     """The processes are started, and have loaded ortools, before the clock starts."""
     results = []
     for workers in 1, 2:
         with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
             list(pool.map(at.bounds, [crossing_sums(0, 20, 0)] * 2 * workers))
-            results.append(timed(lambda pool=pool: at.bounds(problem, executor=pool), 1))
+            results.append(timed(lambda pool=pool: [at.bounds(problem, executor=pool) for problem in problems], 1))
     (one, expected), (two, found) = results
-    assert ranges(found) == ranges(expected) and found.exact.all()
-    work = f"`bounds`, a three-way table with {len(problem):,} hidden cells, two worker processes"
+    assert list(map(ranges, found)) == list(map(ranges, expected)) and all(own.exact.all() for own in found)
+    work = f"`bounds`, three-way tables with about 440 hidden cells, {len(problems)} seeds, two worker processes"
     return speedup(work, "one", two, one, 1.6)
 
 
@@ -168,4 +168,4 @@ def run():
     for label, top, spare in ("roomy equations", 20, 0), ("tight equations", 1, 0), ("ranges", 3, 20):
         problems = [crossing_sums(seed, top, spare) for seed in range(3)]
         yield against_solves(f"`bounds`, three crossing sums, 40 variables, {label}, 3 seeds", problems, 3)
-    yield two_workers(three_way(9, 9, 0.6))
+    yield two_workers([three_way(9, 9, 0.6, seed) for seed in range(3)])

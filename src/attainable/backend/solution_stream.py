@@ -23,7 +23,8 @@ _CONSTRAINT_WORK = 20
 _REPEATS_PER_POINT, _FREE_REPEATS = 4, 100
 _KEY_RANGE = 2**52
 _POLL_SECONDS = 0.05
-_SILENT_POLLS = 10
+_SILENT_POLLS = 3
+_LEAN_WORK, _LEAN_SOLUTION_WORK = 1_000_000, 30_000
 
 
 class SolutionStream:
@@ -32,6 +33,9 @@ class SolutionStream:
     It begins as CP-SAT's own enumeration. Where that mostly repeats points, sweeps take over. A sweep forbids the
     points seen, and meets the others in lexicographic order, as the improving solutions of an objective that numbers
     them. Only a search that enumerated to its end, or that proved no point to be left, finishes the stream.
+
+    Where solutions are many, CP-SAT lists them up to 40 times faster without its linear relaxation. Where they are few
+    it may need that badly, so a search in which they come slowly begins again with it.
     """
 
     def __init__(
@@ -44,14 +48,15 @@ class SolutionStream:
         self._running: Running | None = None
         self._stopping: Any = None
         self._polls, self._idle, self._is_paused = 0, 0.0, False
+        self._is_lean = "linearization_level:" not in options.parameters
         self.work, self.finished = 0.0, False
 
     def __len__(self) -> int:
         return len(self._taken.seen)
 
     def seen(self) -> Array:
-        """Return the points so far, in the order in which they came."""
-        return self._taken.block(list(self._taken.seen))
+        """Return the points so far, in an order that does not depend on the search."""
+        return self._taken.block(sorted(self._taken.seen))
 
     def advance(self, work: float) -> Array:
         """Search for about so much more work, or for a moment, and return the new points. Raises ``OutOfTime``."""
@@ -59,20 +64,23 @@ class SolutionStream:
         if self._is_paused or not self._running:
             self._is_paused, self._polls = False, 0
             taken.resume(work, self._running is not None)
-        running = self._running or self._begin()
+        running, solutions = self._running or self._begin(), taken.solutions
         if taken.paused.wait(_POLL_SECONDS):
             self._is_paused, self.work = not running.done, taken.work + self._idle
-        elif (polls := self._polls + 1) > _SILENT_POLLS:
-            # A search that finds nothing reports no work, so only then does the clock stand in for it.
-            self._idle += _POLL_SECONDS * WORK_PER_SECOND
-            self.work += _POLL_SECONDS * WORK_PER_SECOND
         else:
-            self._polls = polls
+            self._polls = self._polls + 1 if taken.solutions == solutions else 0
+            if self._polls > _SILENT_POLLS:
+                # A search that finds nothing reports no work, so only then does the clock stand in for it.
+                self._idle += _POLL_SECONDS * WORK_PER_SECOND
+                self.work += _POLL_SECONDS * WORK_PER_SECOND
         if running.done and taken.paused.is_set():
             self._end(running)
         elif self._effort.expired:
             self.close()
             self._effort.check()
+        elif self._is_lean and self.work - taken.setup > _LEAN_WORK + _LEAN_SOLUTION_WORK * taken.solutions:
+            self.close()
+            self._running, self._is_lean = None, False
         count = len(taken.fresh)
         fresh, taken.fresh[:count] = taken.fresh[:count], []
         return taken.block(fresh)
@@ -87,7 +95,9 @@ class SolutionStream:
         if taken.sweeping:
             model = self._sweep()
             settings.update(search_branching=cp_model.FIXED_SEARCH, keep_all_feasible_solutions_in_presolve=True)
-            settings.update(linearization_level=0, cp_model_probing_level=0, symmetry_level=0)
+            settings.update(cp_model_probing_level=0, symmetry_level=0)
+        if self._is_lean:
+            settings.update(linearization_level=0)
         taken.begin(_CONSTRAINT_WORK * (len(model.proto.constraints) + len(self) * len(self._indices)))
         self._running = Running(model, Effort(self._effort.left), self._options, None, None, settings, taken.take)
         self._stopping = weakref.finalize(self, _stop, taken, self._running)  # which also runs when Python exits
@@ -126,10 +136,10 @@ class _Collector:
     def __init__(self, indices: Sequence[int], dtype: np.dtype[Any], size: int) -> None:
         self._indices, self._dtype, self._each = indices, dtype, _SOLUTION_WORK + size
         self._pack = struct.Struct(f"{len(indices)}{dtype.char}").pack
-        self.seen: dict[bytes, None] = {}
+        self.seen: set[bytes] = set()
         self.fresh: list[bytes] = []
-        self.work = self._allowance = self._solver_work = 0.0
-        self._solutions = 0
+        self.work = self.setup = self._allowance = self._solver_work = 0.0
+        self.solutions = 0
         self.sweeping = self.repeating = False
         self.paused, self._resumed = threading.Event(), threading.Semaphore(0)
 
@@ -137,8 +147,9 @@ class _Collector:
         return np.frombuffer(b"".join(points), self._dtype).reshape(len(points), len(self._indices))
 
     def begin(self, work: float) -> None:
-        self.work += work
-        self._solver_work = 0.0
+        self.work, self.setup, self._solver_work = self.work + work, self.setup + work, 0.0
+        # What ended the last search must not reach this one.
+        self.paused, self._resumed = threading.Event(), threading.Semaphore(0)
 
     def resume(self, work: float, is_waiting: bool) -> None:
         self._allowance = self.work + work
@@ -148,13 +159,13 @@ class _Collector:
 
     def take(self, solution: Any) -> None:
         if (point := self._pack(*map(solution.SolutionIntegerValue, self._indices))) not in self.seen:
-            self.seen[point] = None
+            self.seen.add(point)
             self.fresh.append(point)
-        self._solutions += 1
+        self.solutions += 1
         solver_work = solution.DeterministicTime() * WORK_PER_SECOND
         self.work += self._each + solver_work - self._solver_work
         self._solver_work = solver_work
-        if not self.sweeping and self._solutions > _REPEATS_PER_POINT * len(self.seen) + _FREE_REPEATS:
+        if not self.sweeping and self.solutions > _REPEATS_PER_POINT * len(self.seen) + _FREE_REPEATS:
             self.repeating = True
             solution.stop_search()
         elif self.work >= self._allowance:

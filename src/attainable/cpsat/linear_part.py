@@ -36,12 +36,6 @@ def relaxation_row_names(data: ModelData) -> list[str]:
     return [data.constraint_name(constraint) for constraint in data.row_constraints.tolist()]
 
 
-def relaxation_variable_name(data: ModelData, variable: int) -> str:
-    if variable < len(data):
-        return data.name(variable)
-    return data.constraint_name(data.row_constraints.item(list(data.row_gaps)[variable - len(data)]))
-
-
 def variable_values(data: ModelData) -> dict[int, Domain]:
     return {i: _domain(intervals, data.lower.item(i), data.upper.item(i)) for i, intervals in data.gaps.items()}
 

@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import operator
 import reprlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
@@ -265,16 +264,3 @@ def allowed_values(values: Any, what: str) -> Domain:
         return values
     items = [values] if isinstance(values, range) or is_scalar(values) else values
     return domain_of([item if isinstance(item, range) else amount(item, f"each value of {what}") for item in items])
-
-
-def position(variable: Any, size: int, by_name: Callable[[], Mapping[str, int]], where: str = "") -> int:
-    """Return the position that a name or a position stands for."""
-    if isinstance(variable, str):
-        if variable not in by_name():
-            raise InputError(f"{where}no variable is named {variable!r}")
-        return by_name()[variable]
-    if isinstance(variable, bool) or not isinstance(variable, numbers.Integral):
-        raise InputError(f"{where}a variable is given by its name or its position, not by {shown(variable)}")
-    if not 0 <= operator.index(variable) < size:
-        raise InputError(f"{where}there is no variable at position {shown(variable)}; there are {size} variables")
-    return operator.index(variable)

@@ -212,10 +212,6 @@ def labels_of(problem: Problem) -> Labels:
     return problem._labels
 
 
-def given_names(problem: Problem) -> tuple[str, ...] | None:
-    return problem._labels.given
-
-
 def name_of(problem: Problem, variable: int) -> str:
     return problem._labels[variable]
 
@@ -233,10 +229,6 @@ def row_names(problem: Problem) -> list[str]:
     return terms_of(problem).row_names
 
 
-def position_of(problem: Problem, variable: Any, where: str = "") -> int:
-    return problem._labels.position(variable, where)
-
-
 def with_bounds(problem: Problem, lower: Array, upper: Array) -> Problem:
     """Return the problem with other bounds, which are integers of its system and must be valid."""
     terms = terms_of(problem)
@@ -246,14 +238,6 @@ def with_bounds(problem: Problem, lower: Array, upper: Array) -> Problem:
 def with_stated_bounds(problem: Problem, lower: Array, upper: Array) -> Problem:
     """Return the problem with other finite bounds, which are in the user's units and must be valid."""
     return _changed(problem, lower=frozen(inputs.exacts(lower, str)), upper=frozen(inputs.exacts(upper, str)))
-
-
-def with_axes(problem: Problem, rows: Iterable[Label], columns: Iterable[Label]) -> Problem:
-    """Return the problem as a table with these labels. Its variables keep their names."""
-    axes = Labels.of(rows, "the rows"), Labels.of(columns, "the columns")
-    if len(axes[0]) * len(axes[1]) != len(problem):
-        raise InputError(f"{len(problem)} variables do not fill {len(axes[0])} rows of {len(axes[1])} cells")
-    return with_labels(problem, Labels.grid(*axes, problem.names))
 
 
 def with_labels(problem: Problem, labels: Labels) -> Problem:

@@ -8,6 +8,7 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from ...backend.solution_stream import SolutionStream
@@ -24,6 +25,8 @@ from .projected_diagram import projected_space
 
 _FIRST_WORK, _VARIABLE_WORK = 600_000, 6000  # less would not see a diagram through its levels
 _TURN_WORK = 300_000
+_SWITCHES = {f"enforced {kind}" for kind in ("linear", "bool_or", "bool_and", "at_most_one", "exactly_one")}
+_SWITCHES_WORK = 1_500_000
 _GROWTH, _GROWTH_PAST_A_LIMIT = 3, 20
 
 Answer = TypeVar("Answer")
@@ -87,11 +90,16 @@ class Question(Generic[Answer]):
             raise
 
     def listing_work(self) -> float | None:
-        """A linear model loses nothing by lowering, so its diagram goes first."""
+        """A linear model loses nothing by lowering, and one with switches little, so their diagrams go first."""
         if not self.is_listable or (self.stream is not None and self.too_long(self.stream)):
             return None
-        head_start = 0 if self.points.data.others else self.share * limits.QUICK_WORK
-        return self.share * (head_start + (0 if self.stream is None else self.stream.work))
+        return self._head_start + self.share * (0 if self.stream is None else self.stream.work)
+
+    @cached_property
+    def _head_start(self) -> float:
+        if kinds := set(self.points.data.others.values()):
+            return _SWITCHES_WORK if kinds <= _SWITCHES else 0
+        return self.share * limits.QUICK_WORK
 
     def take_turn(self, effort: Effort) -> Array:
         self.is_listable = False

@@ -39,7 +39,6 @@ from .named_points import NamedPoints
 
 _POINT_ROWS = 16384
 _LISTING_SHARE = 0.2  # a listing hands out CP-SAT's points meanwhile, so a diagram must not hold it up much
-_HELD_WORK = 5_000_000  # up to here they are held back, since a diagram would have to leave them out
 _FILTER_BITS = 22
 
 
@@ -206,21 +205,15 @@ def _listed(asked: _Asked, size: int) -> Iterator[Array]:
 
 def _without_repeats(question: Question[Iterator[Array]], effort: Effort) -> Iterator[Array]:
     """Yield CP-SAT's points while it has the turn, and then a diagram's points but for those."""
-    held: list[Array] = []
     given: list[Array] = []
     for block in question.turns(effort):
-        held.append(block.astype(np.int64))
-        assert question.stream is not None
-        if question.stream.work > _HELD_WORK or question.points.why_no_rows:
-            given += [] if question.points.why_no_rows else held
-            yield from (own.copy() for own in held)
-            held = []
-    if question.answer is None:
-        yield from held
-    elif sum(map(len, given)):
-        yield from map(_leaving_out(np.concatenate(given)), question.answer)
-    else:
-        yield from question.answer
+        if len(block) and not question.points.why_no_rows:
+            given.append(block)
+        yield block.astype(np.int64)
+    if question.answer is not None:
+        yield from (
+            map(_leaving_out(np.concatenate(given, dtype=np.int64)), question.answer) if given else question.answer
+        )
 
 
 def _leaving_out(points: Array) -> Callable[[Array], Array]:
