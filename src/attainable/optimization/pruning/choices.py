@@ -62,6 +62,14 @@ class Choices(CostTable):
     def upper(self) -> Array:
         return self.values[self.starts[1:] - 1]
 
+    @cached_property
+    def bent(self) -> Array:
+        """Which variables have costs that are far from a straight line. It is a guide, and proves nothing."""
+        firsts, owners = self.starts[:-1], self.owners
+        steps, rises = self.reals - self.reals[firsts][owners], self.floors - self.floors[firsts][owners]
+        slopes = rises[self.starts[1:] - 1] / np.maximum(self.most(steps), 1)
+        return self.most(np.abs(rises - slopes[owners] * steps)) > 1e-9 * self.most(np.abs(self.floors))
+
     def weights(self, chosen: Array) -> Array:
         """Return the weights of some rows, with a line for each of them and a column for each variable."""
         rows = self.rows.take(chosen)

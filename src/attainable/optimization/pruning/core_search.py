@@ -84,7 +84,9 @@ class CoreSearch:
     def _widening(self) -> Iterator[None]:
         incumbent, effort, root = self._incumbent, self._effort, self._bounded()
         values, count, work, stalled = len(root.best), max(len(root.choices), 32), _TRIAL_WORK, False
-        if values > 3 * len(root.choices):
+        # Straight costs need no Booleans, so a narrow core is no quicker to load than the whole.
+        straight = not root.choices.bent.any()
+        if values > 3 * len(root.choices) and not straight:
             root = root.under(incumbent.cutoff).sharpened(_PROGRAMME_WORK, effort)
         while True:
             effort.check()
@@ -93,10 +95,10 @@ class CoreSearch:
             incumbent.raise_bound(root.bound)
             if incumbent.settled:
                 return
-            ceiling = root.ceiling(count)
+            ceiling = math.inf if straight else root.ceiling(count)
             if ceiling >= as_float(incumbent.cutoff) or 3 * np.count_nonzero(root.best <= ceiling) > len(root.best):
                 ceiling = math.inf
-                if stalled or 3 * len(root.best) > values:
+                if straight or stalled or 3 * len(root.best) > values:
                     yield from self._solve(root, ceiling, effort, lean=False)
                     continue
             count *= _GROWTH

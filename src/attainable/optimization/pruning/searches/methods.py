@@ -58,6 +58,10 @@ class Core:
         return f"{len(choices.values):,} values, {len(choices.rows) - self.rows:,} choice rows, {self.rows:,} others"
 
 
+def _states_work(core: Core) -> float | None:
+    return LINEAR if core.rows == 1 and (core.short or not core.choices.bent.any()) else None
+
+
 def _by_states(core: Core, effort: Effort) -> None:
     incumbent = core.incumbent
     counted = cache(lambda: least_bound(by_count(core.root, incumbent.cutoff, core.effort)))
@@ -65,7 +69,9 @@ def _by_states(core: Core, effort: Effort) -> None:
     def sharpen(work: float) -> None:
         incumbent.raise_bound(counted())
         if not incumbent.settled:
-            bracket(levels_of(core.root.under(incumbent.cutoff).choices), incumbent, work, effort)
+            # A short try is over before CP-SAT could start, so it does not count towards that.
+            payer = core.effort if work < HEAD_START else effort
+            bracket(levels_of(core.root.under(incumbent.cutoff).choices), incumbent, work, payer)
 
     States(core.levels, incumbent, effort, sharpen).run()
 
@@ -82,7 +88,7 @@ def _by_assignment(core: Core, effort: Effort) -> None:
 SEARCHES: MethodTable[Core, None] = MethodTable(
     "core",
     [
-        Method("undominated states", lambda core: LINEAR if core.rows == 1 and core.short else None, _by_states, True),
+        Method("undominated states", _states_work, _by_states, open_ended=True),
         Method("knapsack relaxation", _assignment_work, _by_assignment, open_ended=True),
         Method(
             "label setting",
@@ -96,8 +102,8 @@ SEARCHES: MethodTable[Core, None] = MethodTable(
 
 def head_start(choices: Choices) -> float:
     """Return the work that our search does alone. It is about what CP-SAT would need to begin."""
-    booleans, rows = len(choices.values) - 2 * len(choices), np.count_nonzero(~choices.is_choice)
-    return HEAD_START + _ENCODING_WORK * (len(choices) / 10 + max(booleans, 0) / max(1, int(rows) / 4))
+    booleans, rows = int((choices.sizes - 2)[choices.bent].sum()), np.count_nonzero(~choices.is_choice)
+    return HEAD_START + _ENCODING_WORK * (len(choices) / 10 + booleans / max(1, int(rows) / 4))
 
 
 def settle(choices: Choices, incumbent: Incumbent, options: Any, effort: Effort) -> None:

@@ -87,10 +87,17 @@ def dive(root: Bounded, incumbent: Incumbent, effort: Effort) -> None:
 
 
 def offer_rounded(node: Bounded, incumbent: Incumbent) -> None:
-    """Offer the values nearest to the relaxation's if they meet the rows, as they do on a table."""
+    """Offer the values nearest to the relaxation's if they meet the rows, as they do on a table.
+
+    For a first point, try also the nearest below, which meet caps, and the nearest above, which meet floors.
+    """
     choices, rows = node.choices, node.choices.rows
-    distances = np.abs(choices.reals - node.relaxed.point[choices.owners])
-    picks = choices.most(np.arange(len(distances)) * (distances == choices.least(distances)[choices.owners]))
-    sums = rows.sums(choices.values[picks])
-    if ((rows.lower <= sums) & (sums <= rows.upper)).all():
-        incumbent.offer(choices, picks)
+    beyond = choices.reals - node.relaxed.point[choices.owners]
+    for side in (0, 1, -1):
+        distances = np.abs(beyond) + np.where(side * beyond > 1e-6, np.abs(beyond).max(), 0)
+        picks = choices.most(np.arange(len(distances)) * (distances == choices.least(distances)[choices.owners]))
+        sums = rows.sums(choices.values[picks])
+        if ((rows.lower <= sums) & (sums <= rows.upper)).all():
+            incumbent.offer(choices, picks)
+        if incumbent.point is not None:
+            return
