@@ -6,7 +6,7 @@ from ortools.sat.python import cp_model
 
 import attainable as at
 from attainable import cpsat
-from attainable.backend import releases
+from attainable.backend.reading import releases
 
 
 @pytest.fixture

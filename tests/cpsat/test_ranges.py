@@ -9,7 +9,8 @@ from ortools.sat.python import cp_model
 import attainable as at
 from attainable import cpsat
 from attainable.backend import solving
-from attainable.cpsat import near_optimum, ranges
+from attainable.cpsat import near_optimum
+from attainable.cpsat.ranges import questions as ranges
 
 from .test_near_optimum import near_cases
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..basics import limits
 from .building import new_variable, weighted_sum
-from .constraint_reading import Constraints
 from .model_data import Constraint, Expression
 from .model_files import is_message, refusal, to_message, why_invalid
 from .ortools_types import CpModel, IntVar, LinearExpr
+from .reading.constraints import Constraints
 
 _LARGE_SUM = 2**30  # half of what presolve gets wrong, since it adds constraints together
 _DIVISIONS = ("int_div", "int_mod")

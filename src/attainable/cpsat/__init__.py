@@ -3,10 +3,10 @@
 from .conversion import add_problem, to_problem
 from .optimizing import add_objective, maximize, minimize
 from .own_objective.questions import solve
-from .ranges import bounds
+from .ranges.questions import bounds
+from .ranges.tightened import Tightening, tighten
 from .solutions.model_report import report
 from .solutions.questions import blocks, count, points, sample
-from .tightened import Tightening, tighten
 
 __all__ = [
     "Tightening",

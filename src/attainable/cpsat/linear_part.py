@@ -1,6 +1,6 @@
 """The linear part of a CP-SAT model as a system."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -11,15 +11,18 @@ from ..structure.rows import Rows
 from ..structure.system import System
 
 
-def linear_relaxation(data: ModelData) -> System:
+def linear_relaxation(data: ModelData, sums: Sequence[Mapping[int, int]] = ()) -> System:
     """Return the model's variables, by index, under its unconditional linear constraints.
 
-    The box is finite. Variables past ``len(data)`` are the sums of the rows whose right-hand sides have gaps.
+    The box is finite. Variables past ``len(data)`` are the sums of the rows whose right-hand sides have gaps, and then
+    the further weighted ``sums``.
     """
-    return with_finite_sums(System(data.lower, data.upper, data.rows, None, variable_values(data)), row_values(data))
+    rows = data.rows + Rows.of((terms, 0, 0) for terms in sums) if sums else data.rows
+    system = System(data.lower, data.upper, rows, None, variable_values(data))
+    return _with_finite_sums(system, row_values(data) | dict.fromkeys(range(len(data.rows), len(rows))))
 
 
-def with_finite_sums(system: System, sums: Mapping[int, Domain | None]) -> System:
+def _with_finite_sums(system: System, sums: Mapping[int, Domain | None]) -> System:
     """Return ``system.with_sums(sums)``, each new variable bounded by what its row can reach."""
     if not sums:
         return system

@@ -195,7 +195,8 @@ class Problem:
 def terms_of(problem: Problem) -> Terms:
     """Return the translation between the user's terms and the integers that methods see."""
     if not isinstance(problem, Problem):
-        raise InputError(f"expected a Problem, not {type(problem).__name__}")
+        hint = "; the functions of attainable.cpsat take a model" * hasattr(problem, "new_int_var")
+        raise InputError(f"expected a Problem, not {type(problem).__name__}{hint}")
     return problem._terms
 
 

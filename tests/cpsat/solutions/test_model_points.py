@@ -1,15 +1,20 @@
 """Every method for the points of a model, on random models of every kind, over random subsets of the variables."""
 
+import functools
+import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 from cpsat_cases import LARGE, LINEAR, OTHERS, models, random_model, solutions
 from hypothesis import given
 from hypothesis import strategies as st
+from ortools.sat.python import cp_model
 
 import attainable as at
 from attainable import cpsat
+from attainable.backend import solution_stream
 from attainable.cpsat.solutions.methods import MODEL_POINTS
 from attainable.structure import planner
 
@@ -100,3 +105,42 @@ def test_a_report_near_the_optimum(case, within, data):
     ]
     assert found.specified_points == math.prod(len(case.choices[i]) for i in indices)
     assert (found.tightened_points, found.feasible_points) == (math.prod(map(len, kept)), len(near))
+
+
+def test_domains_that_only_switches_hold_in():
+    model = cp_model.CpModel()
+    x = [model.new_int_var(0, 10**9, "") for _ in range(8)]
+    for amount in x:
+        model.add_linear_constraint(amount, 5, 30).only_enforce_if(used := model.new_bool_var(""))
+        model.add(amount == 0).only_enforce_if(~used)
+    model.add(sum(x) >= 100)
+    ways = functools.reduce(np.convolve, [[1, 0, 0, 0, 0] + [1] * 26] * 8)
+    assert cpsat.count(model, x) == ways[100:].sum()
+
+
+def permutations(size):
+    model = cp_model.CpModel()
+    model.add_all_different(model.new_int_var(0, size - 1, "") for _ in range(size))
+    return model
+
+
+def test_the_first_points_wait_for_no_diagram():
+    with planner.steering(MODEL_POINTS.question) as steering:
+        assert sorted(next(cpsat.points(permutations(12)))) == list(range(12))
+    assert set(steering.ran) == {"CP-SAT"}
+
+
+def test_a_diagram_leaves_out_the_points_that_cp_sat_gave():
+    with planner.steering(MODEL_POINTS.question) as steering:
+        assert sorted(cpsat.points(permutations(8))) == list(itertools.permutations(range(8)))
+    assert (steering.ran[0], steering.ran[-1]) == ("CP-SAT", "rows")
+
+
+@pytest.mark.parametrize("width", [6, 2])
+def test_a_search_that_begins_again_repeats_and_loses_nothing(monkeypatch, width):
+    monkeypatch.setattr(solution_stream, "_LEAN_WORK", 0)
+    monkeypatch.setattr(solution_stream, "_LEAN_SOLUTION_WORK", 0)
+    model = permutations(6)
+    with steered("CP-SAT"):
+        found = sorted(cpsat.points(model, map(model.get_int_var_from_proto_index, range(width))))
+    assert found == list(itertools.permutations(range(6), width))

@@ -102,6 +102,7 @@ class Question(Generic[Answer]):
         return self.share * limits.QUICK_WORK
 
     def take_turn(self, effort: Effort) -> Array:
+        effort.check()
         self.is_listable = False
         self.stream = stream = self.points.stream
         self.is_listable = True

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...backend.building import weighted_sum
-from ...backend.editing import variables_at
 from ...backend.model_data import Expression, ModelData
 from ...backend.options import Options, read_options
 from ...backend.ortools_types import CpModel, Parameters, Variables
@@ -18,16 +17,16 @@ from ...enumeration.sampling.estimates import Estimate, interval
 from ...enumeration.sampling.methods import estimated_points
 from ...model.hints import Number
 from ...model.problem import Problem
-from ...model.results import Bounds
 from ...reporting.summary import Report, assembled
 from ...structure import progress
 from ...structure.effort import Effort
+from ...tightening.search.range_search import Solvers
 from ..conversion import unique_names
 from ..costed_model import values_of
 from ..infeasibility import explaining_model
 from ..linear_part import linear_relaxation
 from ..near_optimum import Restricted, restricted
-from ..ranges import bounds
+from ..ranges.questions import selected_bounds
 from ..selection import select
 from ..validity import read_valid
 from .named_points import NamedPoints
@@ -65,18 +64,16 @@ def report(
     effort, options = read_options(time_limit, workers, parameters)
     data = read_valid(model).assumed()
     selection = select(variables, data)
+    problem = _box(data, selection.expressions, selection.names)
     with explaining_model(model, data, effort):
         try:
             near = restricted(model, data, within, effort.within(_SHARE * effort.left), options, _SHARE)
         except OutOfTime:
             near = Restricted(model, data, proved=False)
-    written = [
-        weighted_sum(variables_at(near.model, own.terms), list(own.terms.values())) + own.offset
-        for own in selection.expressions
-    ]
-    found = bounds(near.model, written, time_limit=_SHARE * effort.left, workers=workers, parameters=parameters)
-    found = Bounds(found.lower, found.upper, found.exact & near.proved, found.method, selection.labels)
-    problem = _box(data, selection.expressions, selection.names)
+    found = selected_bounds(
+        near.model, near.data, selection, None, effort.within(_SHARE * effort.left), Solvers(options)
+    )
+    found = replace(found, exact=found.exact & near.proved)
     if not near.proved:
         return assembled(problem, found, None, ["The number of feasible points is unknown: the optimum is not proved."])
     with explaining_model(near.model, near.data, effort):
@@ -86,13 +83,16 @@ def report(
 
 def _box(data: ModelData, expressions: Sequence[Expression], names: Sequence[str]) -> Problem:
     """Return the values that the declared domains alone allow."""
-    system = linear_relaxation(data)
-    domains = [values_of(expression, system) for expression in expressions]
-    spans = list(map(ends, domains))
-    gapped = {
-        i: own for i, (own, (first, last)) in enumerate(zip(domains, spans, strict=True)) if own.size <= last - first
-    }
-    lower, upper = ([span[side] for span in spans] for side in (0, 1))
+    system, lower, upper, gapped = linear_relaxation(data), [], [], {}
+    for position, own in enumerate(expressions):
+        if not own.offset and list(own.terms.values()) == [1] and (i := min(own.terms)) not in data.gaps:
+            first, last = data.lower.item(i), data.upper.item(i)  # which is ten times quicker than a set of values
+        else:
+            first, last = ends(values := values_of(own, system))
+            if values.size <= last - first:
+                gapped[position] = values
+        lower.append(first)
+        upper.append(last)
     return Problem(None, lower, upper, names=unique_names(names), values=gapped)
 
 

@@ -1,5 +1,6 @@
 """The case that the questions about a model's points are asked about."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -14,15 +15,17 @@ from ...backend.ortools_types import CpModel
 from ...backend.solution_stream import SolutionStream
 from ...basics.integers import Array, dtype_for, magnitude, pack
 from ...structure.effort import Effort
-from ...structure.rows import Rows
 from ...structure.system import System
 from ...tightening.propagation import propagate
-from ..linear_part import linear_relaxation, with_finite_sums
+from ..linear_part import linear_relaxation
 from ..lowering.constraint_rows import has_rows, lower
 from ..lowering.determined import determined
 from ..lowering.row_builder import NoCompactForm, RowBuilder
 from ..narrowing import narrow
 from ..projection import projected
+from ..ranges.presolved import presolving
+
+_WIDE = 1000
 
 
 class NamedPoints:
@@ -79,10 +82,7 @@ class NamedPoints:
     @cached_property
     def _relaxation(self) -> System:
         """The linear part, with the sums as its last variables."""
-        system = linear_relaxation(self.data)
-        added = dict.fromkeys(range(len(system.rows), len(system.rows) + len(self._sums)))
-        rows = system.rows + Rows.of((terms, 0, 0) for terms in self._sums)
-        return with_finite_sums(System(system.lower, system.upper, rows, None, system.values), added)
+        return linear_relaxation(self.data, self._sums)
 
     @property
     def _columns(self) -> list[int]:
@@ -98,6 +98,11 @@ class NamedPoints:
         if self.rows is not None:
             return self.rows
         system = self._narrowed(Effort(0))  # with no time, it makes only the passes that cost less than lowering
+        if self.data.others and magnitude(system.sizes()) > _WIDE:
+            # A domain that stands for "no bound" may be held in only by constraints under literals.
+            with presolving(self._model, self.data, Effort(effort.left), self._options) as cut:
+                system = propagate(system.within(*cut(system.lower, system.upper, math.inf)))
+            effort.check()
         known, rows = determined(self.data, system, self._columns), RowBuilder(system, effort)
         everything = len(known) == len(system)
         try:

@@ -8,23 +8,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..backend.editing import narrowed_clone
-from ..backend.model_data import ModelData
-from ..backend.model_files import why_invalid
-from ..backend.options import read_options
-from ..backend.ortools_types import CpModel, Parameters
-from ..basics.display import Displayed, Table, one_line, span
-from ..basics.errors import GaveUp
-from ..model.hints import Number
-from ..structure import progress
-from ..structure.effort import Effort
-from ..tightening.box import Box
-from ..tightening.search.range_search import Solvers
-from .infeasibility import explaining_model
-from .linear_part import linear_relaxation
-from .narrowing import narrow
-from .ranges import attained_within
-from .validity import read_valid
+from ...backend.editing import narrowed_clone
+from ...backend.model_data import ModelData
+from ...backend.model_files import why_invalid
+from ...backend.options import read_options
+from ...backend.ortools_types import CpModel, Parameters
+from ...basics.display import Displayed, Table, one_line, span
+from ...basics.errors import GaveUp
+from ...model.hints import Number
+from ...structure import progress
+from ...structure.effort import Effort
+from ...tightening.box import Box
+from ...tightening.search.range_search import Solvers
+from ..infeasibility import explaining_model
+from ..linear_part import linear_relaxation
+from ..narrowing import narrow
+from ..validity import read_valid
+from .questions import attained_within
 
 
 class Change(NamedTuple):

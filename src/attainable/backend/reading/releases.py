@@ -7,10 +7,10 @@ from typing import Any
 
 import ortools
 
-from ..basics.errors import AttainableError
-from .building import new_variable
-from .model_data import Expression, ModelData
-from .ortools_types import CpModel
+from ...basics.errors import AttainableError
+from ..building import new_variable
+from ..model_data import Expression, ModelData
+from ..ortools_types import CpModel
 
 TESTED = ("9.12", "9.15")
 

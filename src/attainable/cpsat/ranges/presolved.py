@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..backend import editing, solving
-from ..backend.guards import why_unsolvable
-from ..backend.model_data import ModelData
-from ..backend.options import Options
-from ..backend.ortools_types import CpModel
-from ..basics.errors import GaveUp, NoPoint
-from ..basics.integers import Array, assigned, pack
-from ..structure.effort import Effort
+from ...backend import editing, solving
+from ...backend.guards import why_unsolvable
+from ...backend.model_data import ModelData
+from ...backend.options import Options
+from ...backend.ortools_types import CpModel
+from ...basics.errors import GaveUp, NoPoint
+from ...basics.integers import Array, assigned, pack
+from ...structure.effort import Effort
 
 _POLL_SECONDS = 0.1
 # Without the second, and with an objective, presolve drops solutions that it has no need of.

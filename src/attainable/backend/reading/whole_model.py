@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ..basics.errors import InputError
-from ..basics.integers import Array, End, dtype_for, magnitude, offsets, pack
-from ..model.inputs import shown
-from ..structure.rows import Rows
-from .constraint_reading import Constraints, Malformed, malformed, read_intervals, read_objective, read_sums, read_terms
-from .model_data import Definition, Expression, ModelData
-from .model_files import to_message
-from .ortools_types import CpModel
+from ...basics.errors import InputError
+from ...basics.integers import Array, End, dtype_for, magnitude, offsets, pack
+from ...model.inputs import shown
+from ...structure.rows import Rows
+from ..model_data import Definition, Expression, ModelData
+from ..model_files import to_message
+from ..ortools_types import CpModel
+from .constraints import Constraints, Malformed, malformed, read_intervals, read_objective, read_sums, read_terms
 from .releases import check_release
 
 _TRUE_LITERALS = {"bool_or": (1, math.inf), "at_most_one": (-math.inf, 1), "exactly_one": (1, 1), "bool_and": None}

@@ -3,34 +3,32 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 
 import numpy as np
 
-from ..backend import editing
-from ..backend.guards import check_solvable
-from ..backend.model_data import Expression, ModelData
-from ..backend.options import Options, read_options
-from ..backend.ortools_types import CpModel, Parameters, Variables
-from ..basics.errors import GaveUp, OutOfTime
-from ..basics.integers import Array, assigned, pack
-from ..model.hints import Number
-from ..model.results import Bounds
-from ..structure import progress
-from ..structure.effort import Effort
-from ..structure.forest import oriented
-from ..structure.rows import Rows
-from ..structure.system import System
-from ..tightening.box import Box
-from ..tightening.methods import attainable_box
-from ..tightening.search.range_search import HERE, RangeSearch, Solvers, read_executor
-from .infeasibility import explaining_model
-from .linear_part import linear_relaxation, with_finite_sums
-from .narrowing import narrow
-from .near_optimum import Restricted, restricted
+from ...backend import editing
+from ...backend.guards import check_solvable
+from ...backend.model_data import Expression, ModelData
+from ...backend.options import Options, read_options
+from ...backend.ortools_types import CpModel, Parameters, Variables
+from ...basics.errors import GaveUp, OutOfTime
+from ...basics.integers import Array, assigned, pack
+from ...model.hints import Number
+from ...model.results import Bounds
+from ...structure import progress
+from ...structure.effort import Effort
+from ...structure.forest import oriented
+from ...structure.system import System
+from ...tightening.box import Box
+from ...tightening.methods import attainable_box
+from ...tightening.search.range_search import HERE, RangeSearch, Solvers, read_executor
+from ..infeasibility import explaining_model
+from ..linear_part import linear_relaxation
+from ..narrowing import narrow
+from ..near_optimum import Restricted, restricted
+from ..selection import Selection, select
+from ..validity import read_valid
 from .presolved import presolving
-from .selection import select
-from .validity import read_valid
 
 _SMALL_PRESOLVE = 0.05  # seconds, in which most models are presolved
 _LEAST_SECONDS = 0.25  # for our own arithmetic: a short limit should not give less than none
@@ -68,7 +66,12 @@ def bounds(
     effort, options = read_options(time_limit, workers, parameters)
     solvers = Solvers(options, read_executor(executor))
     data = read_valid(model).assumed()
-    selection = select(variables, data)
+    return selected_bounds(model, data, select(variables, data), within, effort, solvers)
+
+
+def selected_bounds(
+    model: CpModel, data: ModelData, selection: Selection, within: Number | None, effort: Effort, solvers: Solvers
+) -> Bounds:
     expressions = selection.expressions
     # A multiple of one variable has that variable's range. Any other expression gets a variable of its own.
     sums = [expression for expression in expressions if len(expression.terms) != 1]
@@ -117,12 +120,8 @@ def attained(
     solution: Array | None = None,
 ) -> Box:
     """Return the ranges of distinct variables and then of sums, without their offsets, or raise ``NoPoint``."""
-    system = linear_relaxation(data)
-    wanted = np.concatenate([variables, len(system) + np.arange(len(sums))])
-    if sums:
-        rows = Rows.of((expression.terms, 0, 0) for expression in sums)
-        added = dict.fromkeys(range(len(system.rows), len(system.rows) + len(sums)))
-        system = with_finite_sums(replace(system, rows=system.rows + rows), added)
+    system = linear_relaxation(data, [expression.terms for expression in sums])
+    wanted = np.concatenate([variables, np.arange(len(system) - len(sums), len(system))])
     # The engine settles every variable, which is a waste where only a few of a hard model are wanted.
     by_engine = not data.others and 2 * len(wanted) >= len(data) and solution is None and effort.left > _LEAST_SECONDS
     if by_engine and effort.left == math.inf:

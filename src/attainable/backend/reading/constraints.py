@@ -8,9 +8,9 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ..basics.errors import InputError
-from ..basics.integers import End
-from .model_data import Constraint, Expression, ModelObjective
+from ...basics.errors import InputError
+from ...basics.integers import End
+from ..model_data import Constraint, Expression, ModelObjective
 
 _NO_TERMS: dict[int, int] = {}
 _LITERALS = ("literals", "active_literals")
