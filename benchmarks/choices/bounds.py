@@ -108,7 +108,8 @@ def rows():
     huge = {"large weights past 2^63": past_int64(invoices(3_000, 10**9, 10**9)), "a chain past 2^63": heavy_chain(30)}
     for label, problem in (shared | searched | huge).items():
         yield f"A point, {label}", POINT, point_of(problem)
-    for label, problem in (shared | large_total | {"a small three-way table": three_way(4, 2)}).items():
+    gapped = {"a small three-way table": three_way(4, 2), "100 invoices that make a payment": invoices(100, 10**5)}
+    for label, problem in (shared | large_total | gapped).items():
         yield f"`domains`, {label}", VALUE_SETS, lambda time_limit, problem=problem: at.domains(problem)
 
 

@@ -61,6 +61,12 @@ def _diagram_sets(case: Case, effort: Effort) -> list[Domain]:
     return [_as_domain(np.unique(layer.values)) for layer in case.diagram(effort)]
 
 
+def _search_work(case: Case) -> float:
+    """Each solution shows several values that are new."""
+    values = exact_sum(case.system.sizes())
+    return (values <= limits.DOMAIN_SEARCH_VALUES and case.search_work(2 + values // 2)) or LAST_RESORT
+
+
 def _searched_sets(case: Case, effort: Effort) -> list[Domain]:
     system = case.system
     if exact_sum(system.sizes()) > limits.DOMAIN_SEARCH_VALUES:
@@ -86,6 +92,6 @@ VALUE_SETS: MethodTable[Case, list[Domain]] = MethodTable(
         Method("nested reachable sums", Case.tree_work, lambda case, effort: tree_sets(case.part, effort), True),
         Method("meet in the middle", Case.halves_work, _halves_sets, open_ended=True),
         Method("decision diagram", Case.diagram_work, _diagram_sets, open_ended=True),
-        Method("search for unseen values", lambda case: LAST_RESORT, _searched_sets),
+        Method("search for unseen values", _search_work, _searched_sets, open_ended=True),
     ],
 )
