@@ -109,6 +109,11 @@ def test_apportion(run, text, flags, seats):
     assert json.loads(run(f"apportion shares.csv {flags} --json"))["x"] == seats
 
 
+def test_shares_before_their_names(run):
+    Path("shares.csv").write_text("Votes,Party\n30,Harbour\n10,Orchard\n")
+    assert json.loads(run("apportion shares.csv --total 4 --json")) == {"names": ["Harbour", "Orchard"], "x": [3, 1]}
+
+
 @pytest.mark.parametrize(
     ("text", "flags", "message"),
     [

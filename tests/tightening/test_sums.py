@@ -157,3 +157,14 @@ def test_mappings_align_by_name():
 def test_errors_name_the_cause(arguments, error, message):
     with pytest.raises(error, match=message):
         at.sum_bounds(*arguments)
+
+
+def test_a_series_keeps_its_index():
+    pd = pytest.importorskip("pandas")
+    upper = pd.Series([3, 4], pd.Index([9, 7], name="site"))
+    found = at.sum_bounds(5, {7: 0, 9: 2}, upper).to_pandas()
+    assert found.to_dict("index") == {
+        7: {"lower": 2, "upper": 3, "exact": True},
+        9: {"lower": 2, "upper": 3, "exact": True},
+    }
+    assert at.sum_bounds(5, 0, upper).to_pandas().index.identical(upper.index)

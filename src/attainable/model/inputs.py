@@ -206,22 +206,6 @@ def labels(values: Iterable[Any], what: str) -> tuple[str, ...]:
     return result
 
 
-def keys(value: Any, what: str) -> tuple[str, ...]:
-    return labels((key for key, _ in value.items()), what)
-
-
-def aligned(value: Any, names: Sequence[str], what: str, default: Any = ...) -> list[Any]:
-    """Return the entries of a mapping or Series in the order of ``names``."""
-    entries = dict(zip(keys(value, what), (item for _, item in value.items()), strict=True))
-    known = set(names)
-    for label in entries:
-        if label not in known:
-            raise InputError(f"{what} has an entry for {label!r}, which is not a variable")
-    if default is ... and len(entries) < len(names):
-        raise InputError(f"{what} has no entry for {next(name for name in names if name not in entries)!r}")
-    return [entries.get(name, default) for name in names]
-
-
 def interval(lower: Any, upper: Any, what: str) -> tuple[End, End]:
     least = exact(lower, f"the lower bound of {what}", -math.inf)
     most = exact(upper, f"the upper bound of {what}", math.inf)

@@ -20,6 +20,7 @@ def lines(text):
         ("Product,Min,Max,Capacity | A,1,5,10", "'Max' as upper; 'Capacity' is left out"),
         ("Product,Min order,Max spend | A,1,5", "'Min order' as lower and 'Max spend' as upper"),
         ("Product,Min price,Max price | A,1,5", "'Min price' as lower"),
+        ("At most,At least,Channel | 5,1,A", "'Channel' as name, 'At least' as lower"),
         ("Ward,Min nurses,Max nurses | A,1,5", "'Max nurses' as upper"),
         ("name,min,max,Pack size | A,0,10,6", "'Pack size' is left out"),
         ("name,min,max,Pack size | A,0,10,500 ml", "'Pack size' is left out"),

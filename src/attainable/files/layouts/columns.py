@@ -68,7 +68,15 @@ def header_columns(row: Row, given: Headings, least_bounds: int = 0) -> Columns 
     if found == 2 and not chosen and _is_title(row, bounds):
         return None
     name = chosen["name"] if "name" in chosen else name_column(rest, [*bounds, *others])
+    name = _later_names(rest, [*bounds, *others]) if name is None else name
     return None if name is None else Columns(name, *bounds, *others)
+
+
+def _later_names(row: Row, taken: list[int | None]) -> int | None:
+    """Where the numbers come first, return the one other column whose heading tells of no other use."""
+    free = [(i, words(cell)) for i, cell in enumerate(row.cells) if i not in taken and cell[:1].isalpha()]
+    found = [i for i, parts in free if not any(map(_DESCRIBING.fullmatch, parts))]
+    return found[0] if len(found) == 1 else None
 
 
 def _is_title(row: Row, bounds: list[Any]) -> bool:
@@ -163,7 +171,8 @@ def _is_guess(header: Row, columns: Columns, given: Headings) -> bool:
     fits = [fit_of(heading, role) for role, heading in guessed.items()]
     differ = fits[:2] == [Fit.QUALIFIED] * 2 and qualifier(lower) != qualifier(upper)
     storey = "lower" in guessed and words(lower) == ["floor"] and not {"cap", "ceiling"}.intersection(words(upper))
-    return differ or storey or any(fit and fit.is_guess for fit in fits)
+    late = "name" not in given and not fit_of(header.cell(columns.name), "name") and 0 in columns[1:]
+    return differ or storey or late or any(fit and fit.is_guess for fit in fits)
 
 
 def _tell(header: Row, columns: Columns, passed: list[int]) -> None:

@@ -92,9 +92,10 @@ def without_remarks(rows: list[Row], footnotes: bool = False) -> list[Row]:
 
 def check_names(entries: list[Entry]) -> None:
     rows: dict[str, Row] = {}
+    advice = "rename one, or choose another column of names with --columns or columns="
     for entry in entries:
         if (first := rows.setdefault(entry.name, entry.row)) is not entry.row:
-            raise entry.error(f"the name {inputs.shown(entry.name)} is on {first.place} already")
+            raise entry.error(f"the name {inputs.shown(entry.name)} is on {first.place} already; {advice}")
 
 
 def split_totals(entries: Sequence[Entry], groups: set[str], total: Any) -> tuple[list[Entry], Any]:

@@ -103,7 +103,8 @@ def find_column(header: Row, heading: str) -> int | None:
         found = found[:1] if role == "name" and best is Fit.MENTION else found
     if len(found) > 1:
         headings = listing([inputs.shown(header.cells[i]) for i in found])
-        raise InputError(f"{header.place}: the columns {headings} all give {heading!r}; keep one")
+        choice = ", or choose with --columns or columns=" * (role is not None)
+        raise InputError(f"{header.place}: the columns {headings} all give {heading!r}; keep one{choice}")
     return found[0] if found else None
 
 

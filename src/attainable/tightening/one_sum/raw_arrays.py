@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ...basics.errors import InfeasibleError, InputError, NoPoint, unbounded
 from ...basics.integers import Array, dtype_for, is_missing, magnitude, pack, plain
 from ...model import inputs
+from ...model.labels import Labels
 from ...model.results import Bounds
 from ..conflicts.shortfall import sum_shortfall
 from .closed_form import Ends, exact_upper, in_pieces
@@ -35,10 +36,10 @@ def sum_bounds(total: Totals, lower: Numbers, upper: Numbers) -> Bounds:
     >>> sum_bounds(15, [4, 2, 3], [5, 9, 5]).upper.tolist()
     [5, 8, 5]
     """
-    names = next((inputs.keys(side, "the bounds") for side in (lower, upper) if inputs.is_labelled(side)), None)
+    names = next((Labels.keyed(side, "the bounds") for side in (lower, upper) if inputs.is_labelled(side)), None)
     if names is not None:
-        lower = inputs.aligned(lower, names, "lower") if inputs.is_labelled(lower) else lower
-        upper = inputs.aligned(upper, names, "upper") if inputs.is_labelled(upper) else upper
+        lower = names.aligned(lower, "lower", positions=False) if inputs.is_labelled(lower) else lower
+        upper = names.aligned(upper, "upper", positions=False) if inputs.is_labelled(upper) else upper
     if isinstance(total, tuple) and len(total) != 2:
         raise InputError(f"a tuple of totals must be a pair (least, most), not {inputs.shown(total)}; use a list")
     least, most = total if isinstance(total, tuple) else (total, total)
