@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics import limits
 from ..basics.errors import NoPoint
 from ..basics.integers import Array
 from ..structure.effort import Effort
@@ -15,6 +14,7 @@ from ..structure.planner import LINEAR, Method, MethodTable
 from ..structure.system import System
 from .component import Component
 from .ranking.diagram_paths import Paths
+from .ranking.diagram_runs import RunPaths
 from .ranking.free_variables import Box
 from .ranking.lattice_line import Line, is_line
 from .ranking.nested_sums import Nested
@@ -84,12 +84,14 @@ def _diagram_work(case: Numbering) -> float | None:
     if not len(system.rows):
         return None
     rivals = (rival.estimate(case) for rival in NUMBERING.methods[:-1])
-    return case.component.reordered_work(rivals) + case.size * len(system)
+    return case.component.reordered_work(rivals, listed=not case.size) + 2 * case.size * len(system)
 
 
 def _by_diagram(case: Numbering, effort: Effort) -> Space:
     position = np.argsort(case.component.order)
-    return Image(Paths(case.component.reordered, effort, limits.GRAPH_SIZE), lambda points: points[..., position])
+    return Image(
+        (RunPaths.of if case.size else Paths)(case.component.reordered, effort), lambda points: points[..., position]
+    )
 
 
 def _by_halves(case: Numbering, effort: Effort) -> Space:

@@ -20,6 +20,8 @@ _LEVEL_WORK = 3000  # the calls into numpy that a level takes before its first e
 _LEVEL_SIZE = 200  # the memory of its arrays' headers, in edges
 _OVERRUN = 0.1  # the seconds by which one step of numpy may be expected to pass the deadline
 
+Level = tuple[Array, Runs]  # the runs ``starts[node]:starts[node + 1]`` leave a node
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -32,6 +34,11 @@ class Layer:
     @property
     def sources(self) -> Array:
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    @property
+    def level(self) -> Level:
+        """The same edges, as runs of one."""
+        return self.starts, Runs(self.sources, self.values, np.broadcast_to(1, self.values.shape), self.targets)
 
 
 def diagram_work(system: System, *, listed: bool = True) -> float:
@@ -87,6 +94,21 @@ def build_diagram(system: System, effort: Effort, size: int = limits.GRAPH_SIZE)
         starts = offsets(lengths)[offsets(np.bincount(found.sources, minlength=nodes))]
         layers.append(Layer(starts, values, targets if found.merged is None else found.merged[targets]))
     return _without_dead_ends(layers, effort)
+
+
+def diagram_levels(system: System, effort: Effort) -> list[Level]:
+    """Return the diagram with its edges in runs, and with its dead ends. Raises as ``build_diagram`` does."""
+    budget = _Budget(system, limits.GRAPH_SIZE, effort)
+    budget.hold(_LEVEL_SIZE * len(system))
+    frontier = Frontier(system, budget.pay)
+    levels: list[Level] = []
+    progress.status(lambda: f"{len(levels):,} of {len(system):,} levels built")
+    for level in range(len(system)):
+        nodes, found = len(frontier), frontier.advance(level)
+        budget.hold(2 * len(found.sources) + (nodes + (0 if found.merged is None else len(found.merged))) // 2)
+        budget.pay(len(found.sources), 0)
+        levels.append((offsets(np.bincount(found.sources, minlength=nodes)), found))
+    return levels
 
 
 def count_paths(system: System, effort: Effort, size: int = limits.GRAPH_SIZE) -> int:

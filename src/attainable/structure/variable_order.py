@@ -23,11 +23,6 @@ _STEP_WORK = 1000  # and those of one greedy step
 _PULLS = (1.0, 0.0, 0.3, 3.0)  # how strongly each greedy pass is drawn to finish the rows that are open
 
 
-def reordered(system: System, order: Array) -> System:
-    """Return the system whose variable k is the variable ``order[k]``."""
-    return system.permuted(order)
-
-
 def good_order(system: System, effort: Effort | None = None, worth: float = math.inf) -> Array:
     """Return the variables of a computable system without steps in a good order. It is the given one on a near tie.
 

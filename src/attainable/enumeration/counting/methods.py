@@ -97,11 +97,3 @@ def count_points(system: System, effort: Effort) -> int:
     except NoPoint:
         return 0
     return exact_product(counts)
-
-
-def count_work(system: System) -> float:
-    """Guess the work of ``count_points``. For a decision diagram, the guess can be far too high."""
-    try:
-        return sum(map(COUNT.least_work, components(reduce(system).system)))
-    except NoPoint:
-        return LINEAR

@@ -59,7 +59,7 @@ def _diagram_work(case: Tallying) -> float | None:
 
 def _by_diagram(case: Tallying, effort: Effort) -> list[Tally]:
     levels = np.argsort(case.component.order)[case.wanted].tolist()
-    found = Paths(case.component.reordered, effort, limits.GRAPH_SIZE).tallies(set(levels))
+    found = Paths(case.component.reordered, effort).tallies(set(levels))
     return [found[level] for level in levels]
 
 
@@ -87,12 +87,7 @@ FREQUENCIES = MethodTable[Tallying, list[Tally]](
     [
         Method("product", lambda case: None if len(case.component.system.rows) else LINEAR, _by_product),
         Method("polynomials", _polynomials_work, _by_polynomials),
-        Method(
-            "decision diagram",
-            _diagram_work,
-            _by_diagram,
-            open_ended=True,
-        ),
+        Method("decision diagram", _diagram_work, _by_diagram, open_ended=True),
         Method("a count for each value", _recounting_work, _by_recounting, open_ended=True),
     ],
 )
@@ -129,6 +124,6 @@ def value_counts(system: System, variables: Iterable[int], effort: Effort) -> li
 
 
 def _require_room(values: int, effort: Effort) -> None:
-    if values > limits.GRAPH_SIZE // 2:
-        raise GaveUp(f"there are more than {limits.GRAPH_SIZE // 2:,} values")
+    if values > limits.TALLIED_VALUES:
+        raise GaveUp(f"there are more than {limits.TALLIED_VALUES:,} values")
     effort.charge(values)

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...basics import limits
-from ...basics.errors import GaveUp, OverBudget
+from ...basics.errors import OverBudget
 from ...basics.integers import Array, pack
 from ...model.terms import Terms
 from ...structure.decision_diagram import diagram_work
@@ -20,12 +19,14 @@ from ..component import Component
 from ..methods import NUMBERING, Numbering, closed_form, has_closed_form, timely
 from ..ranking.consecutive_groups import Consecutive, consecutive_work
 from ..ranking.diagram_paths import Paths
+from ..ranking.diagram_runs import RunPaths
 from ..ranking.recounting import Recounting, recounting_work
 from ..ranking.stored_points import Stored, sorting_work
-from ..space import Frame, RankedSpace
+from ..space import Frame, RankedSpace, Space
 from .prefix_windows import Windows
 
 _SORTED_ROWS = 16384
+_WINDOW_WORK = 1_000_000  # about that of a first block where no diagram fits
 
 
 class Lexicographic(Component):
@@ -41,7 +42,6 @@ class Lexicographic(Component):
         self._shown, self._order = terms.size, _helpers_early(terms)
         self._reduction = reduce(system if self._order is None else system.permuted(self._order))
         super().__init__(self._reduction.system, None, effort)
-        self.built: dict[str, RankedSpace | None] = {}
 
     def _inward(self, point: Array) -> Array:
         return self._reduction.reduce(point if self._order is None else point[self._order])
@@ -69,35 +69,15 @@ class Lexicographic(Component):
         first = None if first is None else self._inward(first)
         return timely(LISTING.answer(self, effort).blocks(frame, min(size, frame.most_rows), first), effort)
 
-    @cached_property
-    def given_work(self) -> float:
-        return diagram_work(self.system)
 
-
-def _kept(
-    name: str, estimate: Callable[[Lexicographic], float | None], build: Callable[[Lexicographic, Effort], RankedSpace]
-) -> Method[Lexicographic, RankedSpace]:
-    """A listing that starts at a rank needs its space twice, so that is kept, and so is a failure to build it."""
-
-    def work(case: Lexicographic) -> float | None:
-        if name in case.built:
-            return LINEAR if case.built[name] else None
-        return estimate(case) if len(case.system.rows) else None
-
-    def run(case: Lexicographic, effort: Effort) -> RankedSpace:
-        try:
-            case.built[name] = space = case.built.get(name) or build(case, effort)
-        except GaveUp as error:
-            if not isinstance(error, OverBudget):
-                case.built[name] = None
-            raise
-        return space
-
-    return Method(name, work, run, open_ended=True)
+def _diagram_work(case: Lexicographic, listed: bool) -> float | None:
+    return diagram_work(case.system, listed=listed) if len(case.system.rows) else None
 
 
 def _sorting_work(case: Lexicographic) -> float | None:
-    if case.halves.work() is None and case.reordered_work([case.given_work]) >= case.given_work:
+    if (given := _diagram_work(case, True)) is None:
+        return None
+    if case.halves.work() is None and case.reordered_work([given]) >= given:
         return None
     return 1.5 * NUMBERING.least_work(Numbering(case))
 
@@ -129,17 +109,17 @@ def _formula_work(case: Lexicographic) -> float | None:
     return LINEAR if has_closed_form(case) else None
 
 
-_DIAGRAM = _kept(
-    "decision diagram", lambda case: case.given_work, lambda case, effort: Paths(case.system, effort, limits.GRAPH_SIZE)
-)
-_SORTING = _kept("sorting", _sorting_work, _by_sorting)
-
-LISTING = MethodTable[Lexicographic, RankedSpace](
+LISTING = MethodTable[Lexicographic, Space](
     "listing",
     [
         Method("closed form", _formula_work, closed_form),
-        _DIAGRAM,
-        _SORTING,
+        Method(
+            "decision diagram",
+            lambda case: _diagram_work(case, True),
+            lambda case, effort: Paths(case.system, effort),
+            open_ended=True,
+        ),
+        Method("sorting", _sorting_work, _by_sorting, open_ended=True),
         Method(
             "windows",
             lambda case: LAST_RESORT if len(case.system) else None,
@@ -161,6 +141,7 @@ class _Skipping(RankedSpace):
             if index < self.count + len(block):
                 return pack(block[index - self.count])
             self.count += len(block)
+            self._effort.charge(_WINDOW_WORK / 10 + block.size / 5)
         return None
 
 
@@ -171,15 +152,20 @@ def _asking(make: Callable[[Lexicographic, Effort], RankedSpace]) -> Callable[[L
 def _skipping_work(case: Lexicographic) -> float | None:
     if case.index is None or case.index > limits.SKIPPED_POINTS:
         return None
-    return LISTING.least_work(case) + case.index * len(case.system) / 5 + 1
+    return min(LISTING.least_work(case), _WINDOW_WORK) + case.index * len(case.system) / 5 + 1
 
 
 RANKS = MethodTable[Lexicographic, Any](
     "ranks",
     [
         Method("closed form", _formula_work, _asking(closed_form)),
-        Method(_DIAGRAM.name, _DIAGRAM.estimate, _asking(_DIAGRAM.run), open_ended=True),
-        Method(_SORTING.name, _SORTING.estimate, _asking(_SORTING.run), open_ended=True),
+        Method(
+            "decision diagram",
+            lambda case: _diagram_work(case, False),
+            _asking(lambda case, effort: RunPaths.of(case.system, effort)),
+            open_ended=True,
+        ),
+        Method("sorting", _sorting_work, _asking(_by_sorting), open_ended=True),
         Method("consecutive groups", consecutive_work, _asking(Consecutive)),
         Method("counting again", recounting_work, _asking(Recounting), open_ended=True),
         Method("skipping", _skipping_work, _asking(_Skipping), open_ended=True),

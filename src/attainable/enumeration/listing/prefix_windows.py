@@ -17,16 +17,16 @@ from ...tightening.propagation import propagate
 from ..component import Component
 from ..methods import closed_form, has_closed_form
 from ..ranking.diagram_paths import Paths
-from ..space import Frame, RankedSpace
+from ..space import Frame, Space
 from .first_point import first_point
 
 _WINDOW_SIZE = 500_000  # the diagram of one window; a larger one would delay the first block
 _GROWTH = 16
 
-_Window = tuple[Reduction, RankedSpace]
+_Window = tuple[Reduction, Space]
 
 
-class Windows(RankedSpace):
+class Windows(Space):
     """The points of a reduced system. They can only be listed."""
 
     def __init__(self, system: System, effort: Effort) -> None:
