@@ -35,6 +35,13 @@ def chain(size):
     return at.Problem(2 * size, [0] * size, 5, groups=[at.Group([i, i + 1], 2, 7) for i in range(size - 1)])
 
 
+def two_equations():
+    weights = np.reshape(drawn(1, 60, 32), (2, 16))
+    return at.Problem(
+        None, [0] * 16, 12, groups=[at.Group(range(16), total=w @ ([1] * 16), weights=w) for w in weights]
+    )
+
+
 def counting(problem):
     return lambda limit: at.count(problem, time_limit=limit)
 
@@ -57,6 +64,7 @@ def numbering(problem, size):
 
 def rows():
     line = at.Problem(10**30, [0, 0], weights=[10**9 + 7, 10**9 + 9])
+    packs = [0, *(10**k for k in range(10))]
     split, weighted = market_split(4), at.Problem(1500, [0] * 30, 9, weights=drawn(1, 30, 30))
     for label, problem in {
         "5,000 free variables": at.Problem(None, [0] * 5000, 9),
@@ -82,12 +90,14 @@ def rows():
         "three wide variables": at.Problem(7500, [0] * 3, 5000),
         "a chain": chain(60),
         "a magic square": magic_square(12),
+        "a few points under two equations": two_equations(),
         "a market split": split,
         "six wide weighted variables": at.Problem((None, 10**10), [0] * 6, 10**4, weights=drawn(10**5, 10**6, 6)),
     }.items():
         yield f"`blocks`, {label}", LISTING, listing(problem)
     for label, problem, index in [
         ("one sum of 100 variables", one_sum(drawn(1, 100, 100)), 10**120),
+        ("one sum of 8 wide variables", one_sum(drawn(10**5, 10**6, 8)), 10**35),
         ("a chain", chain(60), 10**25),
         ("a magic square", magic_square(12), 200_000),
         ("wide departments", departments(5, 6, 120), 10**50),
@@ -95,9 +105,12 @@ def rows():
         ("a low rank of 40 wide variables", at.Problem(10**8, [0] * 40, 10**7, weights=[1, 2] * 20), 1000),
     ]:
         yield f"`unrank`, {label}", RANKS, unranking(problem, index)
+    for label, problem in {"a magic square": magic_square(12), "a market split": split}.items():
+        point = at.sample(problem, 1, rng=0)[0]
+        yield f"`rank`, {label}", RANKS, lambda limit, problem=problem, point=point: at.rank(problem, point)
     for label, widths, index in [
         ("8 wide variables", drawn(10**5, 10**6, 8), 10**35),
-        ("200 different widths", drawn(1, 60, 200), 10**240),
+        ("150 different widths", drawn(1, 300, 150), 10**280),
         ("3,000 variables of three widths", drawn(2, 5, 3000), 10**1700),
     ]:
         yield f"`unrank`, {label}", SUFFIXES, unranking(one_sum(widths), index)
@@ -110,7 +123,7 @@ def rows():
     }.items():
         yield f"1,000 points by number, {label}", NUMBERING, numbering(problem, 1000)
     for label, problem in {
-        "100 free variables": at.Problem(None, [0] * 100, 99),
+        "free variables with far-apart values": at.Problem(None, [0] * 40, values=dict.fromkeys(range(40), packs)),
         "wide departments": departments(5, 6, 120),
         "a chain": chain(60),
         "a market split": split,

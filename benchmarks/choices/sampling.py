@@ -39,6 +39,7 @@ def rows():
         ("20 departments", departments(20, 10, 12), 1000),
         ("wide departments", departments(5, 6, 10**6), 1000),
         ("a chain", chain(60), 1000),
+        ("4 of 10 lines", at.Problem(4000, [0] * 10, 2000, groups=[at.Group(range(10), upper=4, nonzero=True)]), 100),
         ("a magic square", magic_square(12), 1000),
         ("a market split", market_split(4), 100),
         ("a 4 x 4 table of 592 people", at.Problem.table([220, 215, 93, 64], [108, 286, 71, 127]), 1000),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,7 @@ from .counting.inclusion_exclusion import Numerator
 from .counting.sum_polynomials import Plan, cheaper_plan
 
 _THOROUGH = 25_000_000  # beside this much work, the whole search for an order is cheap
+_ELIMINATED = 200_000  # the additions that finding implied equations may take
 
 
 class Component:
@@ -89,9 +91,29 @@ class Component:
     def reordered_work(self, rivals: Iterable[float | None] = (), *, listed: bool = True) -> float:
         """Estimate the diagram in a good order. The search for that costs less than the least of the rivals' work."""
         worth = min((work for work in rivals if work is not None), default=math.inf)
-        if worth < _THOROUGH:
-            return diagram_work(self.system.permuted(good_order(self.system, self._effort, worth)), listed=listed)
-        return diagram_work(self.reordered, listed=listed)
+        order = good_order(self.system, self._effort, worth) if worth < _THOROUGH else self.order
+        return diagram_work(_without_implied(self.system.permuted(order)), listed=listed)
+
+
+def _without_implied(system: System) -> System:
+    """Drop the equations that follow from shorter-lived ones, as a table's last margin does. They add no node.
+
+    This serves only an estimate, so floats will do.
+    """
+    rows = system.rows
+    equations = np.flatnonzero(rows.lower == rows.upper)
+    if len(equations) < 3 or len(rows) ** 2 * len(system) > _ELIMINATED or rows.weights.dtype == object:
+        return system
+    matrix, kept = np.zeros((len(rows), len(system))), np.ones(len(rows), dtype=bool)
+    matrix[rows.spread(np.arange(len(rows))), rows.columns] = rows.weights
+    sizes = np.abs(matrix).max(axis=1)
+    lives = rows.fold(rows.columns, np.maximum) - rows.fold(rows.columns, np.minimum)
+    for row in equations[np.argsort(lives[equations], kind="stable")].tolist():
+        pivot = np.abs(matrix[row]).argmax()
+        kept[row] = abs(matrix[row, pivot]) > 1e-9 * sizes[row]
+        if kept[row]:
+            matrix -= np.outer(matrix[:, pivot] / matrix[row, pivot], matrix[row])
+    return replace(system, rows=rows.take(kept))
 
 
 def components(system: System, effort: Effort | None = None) -> list[Component]:

@@ -18,9 +18,9 @@ from ..structure import progress
 from ..structure.effort import Effort
 from ..structure.rows import Rows
 from .counting.value_counts import value_counts
-from .refusals import searchable, within_limits
+from .refusals import NARROW, searchable, within_limits
 
-_ADVICE = "narrow the bounds or use larger steps, or take the shares from a sample"
+_ADVICE = f"{NARROW}, or take the shares from a sample"
 
 
 @progress.shown
@@ -35,7 +35,7 @@ def frequencies(problem: Problem) -> list[dict[Value, int]]:
     terms, effort = terms_of(problem), Effort()
     try:
         system = searchable(problem, effort)
-        with within_limits(system, "count", effort, _ADVICE):
+        with within_limits(system, "count the points", effort, _ADVICE):
             found = value_counts(system, range(terms.size), effort)
     except NoPoint:
         return [{} for _ in range(terms.size)]
@@ -59,7 +59,7 @@ def totals(problem: Problem) -> dict[Value, int]:
         system = searchable(problem, effort)
         if problem.total is None:
             system = replace(system, rows=row + system.rows)
-        with within_limits(system, "count", effort, _ADVICE):
+        with within_limits(system, "count the points", effort, _ADVICE):
             (tally,) = value_counts(system.computable().with_sums({0: None}), [len(system)], effort)
     except NoPoint:
         return {}
@@ -71,4 +71,5 @@ def totals(problem: Problem) -> dict[Value, int]:
 
 def _as_dict(values: Array, counts: Array, meaning: Callable[[int], Value] | None) -> dict[Value, int]:
     keys: Iterable[Value] = map(meaning, values.tolist()) if meaning else values.tolist()
-    return dict(zip(keys, map(printable, counts.tolist()) if counts.dtype == object else counts.tolist(), strict=True))
+    plain = type(printable(int(counts.max()))) is int
+    return dict(zip(keys, counts.tolist() if plain else map(printable, counts.tolist()), strict=True))

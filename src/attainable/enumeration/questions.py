@@ -16,9 +16,10 @@ from ..structure.effort import Effort
 from ..tightening.conflicts.explanation import explaining
 from .counting.methods import count_points
 from .listing.methods import Lexicographic
-from .refusals import reason, require_point, searchable, within_limits
+from .refusals import NARROW, reason, require_point, searchable, within_limits
 
 _POINT_ROWS = 16384
+_LIST = f"{NARROW}, or list them from the start with points or blocks"
 
 
 @progress.shown
@@ -33,7 +34,7 @@ def count(problem: Problem, *, time_limit: float | None = None) -> int:
     effort = Effort(time_limit)
     try:
         system = searchable(problem, effort)
-        with within_limits(system, "count", effort):
+        with within_limits(system, "count the points", effort, f"{NARROW}, or use estimate"):
             return printable(count_points(system, effort))
     except NoPoint:
         return 0
@@ -86,7 +87,7 @@ def rank(problem: Problem, point: Each[Number]) -> int:
         except InputError:
             require_point(system, effort)
             raise
-        with within_limits(system, "rank", effort):
+        with within_limits(system, "rank the points", effort, _LIST):
             return printable(Lexicographic(system, terms, effort).rank(values, effort))
 
 
@@ -103,7 +104,7 @@ def unrank(problem: Problem, index: Integer) -> Point:
     effort = Effort()
     with explaining(problem):
         system = searchable(problem, effort)
-        with within_limits(system, "rank", effort):
+        with within_limits(system, "rank the points", effort, _LIST):
             if isinstance(point := Lexicographic(system, terms_of(problem), effort).point(index, effort), int):
                 raise InputError(f"index must be below {number(point)}, the count, not {number(index)}")
             return terms_of(problem).point(point)

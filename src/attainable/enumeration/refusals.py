@@ -13,7 +13,7 @@ from ..tightening.methods import find_point
 from ..tightening.propagation import propagate
 
 _FEASIBILITY_SECONDS = 0.3
-_ADVICE = "narrow the bounds or use larger steps, or list them from the start with points or blocks"
+NARROW = "narrow the bounds or use larger steps"
 
 
 def searchable(problem: Problem, effort: Effort) -> System:
@@ -29,18 +29,20 @@ def require_point(system: System, effort: Effort) -> None:
 
 
 def reason(error: LimitError) -> str:
-    """A user sets no budget, so a table that is past its own has no method within the limits."""
+    """Word why work stopped. A user sets no budget, so a table that is past its own has no method within the limits."""
+    if isinstance(error, OutOfTime):
+        return "time ran out"
     return "every method is past its limit of size" if isinstance(error, OverBudget) else str(error)
 
 
 @contextlib.contextmanager
-def within_limits(system: System, verb: str, effort: Effort, advice: str = _ADVICE) -> Iterator[None]:
+def within_limits(system: System, task: str, effort: Effort, advice: str) -> Iterator[None]:
     """Say what to do past a limit, unless there is no point at all."""
     try:
         yield
     except LimitError as error:
         traceback.clear_frames(error.__traceback__)  # or the error would keep an unfinished diagram alive
         if isinstance(error, OutOfTime):
-            raise OutOfTime(f"cannot {verb} the points in time; raise time_limit, {advice}") from None
+            raise OutOfTime(f"cannot {task} in time; raise time_limit, {advice}") from None
         require_point(system, effort)
-        raise LimitError(f"cannot {verb} the points: {reason(error)}; {advice}") from None
+        raise LimitError(f"cannot {task}: {reason(error)}; {advice}") from None

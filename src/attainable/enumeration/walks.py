@@ -24,7 +24,7 @@ from ..tightening.methods import attainable_box
 from .counting.methods import count_points
 from .questions import listed
 from .ranking.free_variables import Box
-from .refusals import searchable, within_limits
+from .refusals import NARROW, searchable, within_limits
 from .space import Frame
 
 _STRATEGIES = ("specified", "tightened", "incremental")
@@ -87,7 +87,7 @@ def _check_size(strategy: str, points: int, values: int, largest: int) -> None:
 
 def _feasible_tallies(problem: Problem, effort: Effort) -> Iterator[tuple[int, int]]:
     system = searchable(problem, effort)
-    with within_limits(system, "count", effort):
+    with within_limits(system, "count the points", effort, NARROW):
         points = count_points(system, effort)
     _check_size("incremental", points, len(problem), magnitude(system.lower, system.upper))
 

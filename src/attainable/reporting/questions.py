@@ -6,6 +6,7 @@ from ..basics import limits
 from ..basics.display import printable
 from ..basics.errors import LimitError, NoPoint, OutOfTime
 from ..enumeration.counting.methods import count_points
+from ..enumeration.refusals import reason
 from ..enumeration.sampling.estimates import Estimate, interval
 from ..enumeration.sampling.methods import estimated_points
 from ..enumeration.walks import Walk, timed_walk
@@ -41,27 +42,27 @@ def report(problem: Problem, *, walk: bool = False, time_limit: float | None = N
         system = finite_system(problem, effort)
         box = attainable_box(system, effort.within(_SHARE * effort.left))
         system = system.within(box.lower, box.upper)
-        feasible, estimate, notes = feasible_figures(system, effort)
+        feasible, estimate, notes = _feasible_figures(system, effort)
     found = terms.bounds(box.lower, box.upper, box.exact, box.method)
     walks = _walks(problem, bool(found.exact.all()), effort, notes) if walk else {}
     return assembled(problem, found, feasible, notes, estimate, walks=walks, box=box, system=system)
 
 
-def feasible_figures(system: System, effort: Effort) -> tuple[int | None, Estimate | None, list[str]]:
+def _feasible_figures(system: System, effort: Effort) -> tuple[int | None, Estimate | None, list[str]]:
     """Return the number of points of a finite system, or else an estimate if any, and notes. Raises ``NoPoint``."""
     try:
         found = Estimate.known(count_points(system, Effort(max(_SHARE * effort.left, _LEAST_SECONDS))))
     except LimitError as error:
-        reason = "time ran out" if isinstance(error, OutOfTime) else str(error)
+        why = reason(error)
         try:  # with a fixed seed, so that a problem has one report
             found = estimated_points(system, _ERROR, np.random.default_rng(0), effort.budgeted(_ESTIMATE_WORK))
         except LimitError:
-            return None, None, [f"The number of feasible points is unknown: {reason}."]
+            return None, None, [f"The number of feasible points is unknown: {why}."]
     if not found.points:
         raise NoPoint
     if found.exact:
         return printable(found.points), None, []
-    return None, found, [f"The number of feasible points is an estimate ({interval(found)}). Not counted: {reason}."]
+    return None, found, [f"The number of feasible points is an estimate ({interval(found)}). Not counted: {why}."]
 
 
 def _walks(problem: Problem, proved: bool, effort: Effort, notes: list[str]) -> dict[str, Walk]:
@@ -73,6 +74,6 @@ def _walks(problem: Problem, proved: bool, effort: Effort, notes: list[str]) -> 
         try:
             walks[strategy] = timed_walk(problem, strategy, effort)
         except LimitError as error:
-            reason = "time ran out" if isinstance(error, OutOfTime) else "it is too large"
-            notes.append(f"Skipped the {strategy} walk: {reason}.")
+            why = reason(error) if isinstance(error, OutOfTime) else "it is too large"
+            notes.append(f"Skipped the {strategy} walk: {why}.")
     return walks

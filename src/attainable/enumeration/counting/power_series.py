@@ -3,7 +3,8 @@
 import decimal
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ...basics import limits
 from ...basics.display import digits
 from ...basics.errors import OutOfTime
-from ...basics.integers import Array, magnitude, offsets
+from ...basics.integers import Array, magnitude
 from ...structure.effort import WORK_PER_SECOND, Effort
 
 _WORD = 62
@@ -81,10 +82,30 @@ def with_variables(series: Array, variables: Iterable[tuple[int, int]], length: 
     return series
 
 
+def of_variables(variables: Sequence[tuple[int, int]], length: int, bits: int, effort: Effort) -> Array:
+    """Return what ``with_variables`` makes of 1. The product is a palindrome, so only its first half is computed."""
+    powers = Counter(weight * (width + 1) for weight, width in variables)
+    powers.subtract(weight for weight, _ in variables)
+    reach = sum(weight * width for weight, width in variables)
+    half = min(length, reach // 2 + 1)
+    if recurrence_cost(powers, half, bits) < cost(len(variables) * half, bits) + _STEP_COST * len(variables):
+        return _mirrored(np.fromiter(by_recurrence(powers, half, effort), dtype_of(bits), half), reach, length)
+    series, reach = np.ones(1, dtype=dtype_of(bits)), 0
+    for weight, width in sorted(variables, key=math.prod):
+        reach += weight * width
+        half = min(length, reach // 2 + 1)
+        series = _mirrored(with_variables(series, [(weight, width)], half, effort), reach, length)
+    return series
+
+
+def _mirrored(half: Array, degree: int, length: int) -> Array:
+    return np.concatenate([half, half[max(0, degree + 1 - length) : degree + 1 - len(half)][::-1]])
+
+
 def recurrence_cost(powers: Mapping[int, int], length: int, bits: int) -> int:
-    if footprint(sum(powers), bits) > limits.SERIES_BYTES // 2:
+    if footprint(sum(min(gap, length) for gap in powers), bits) > limits.SERIES_BYTES // 2:
         return limits.SERIES_WORK + 1
-    return length * _STEP_COST + cost(3 * length * len(powers), max(bits, _WORD + 1))
+    return 10 * length + cost(4 * length * len(powers), max(bits, _WORD + 1))
 
 
 def by_recurrence(powers: Mapping[int, int], length: int, effort: Effort) -> Iterator[int]:
@@ -93,21 +114,18 @@ def by_recurrence(powers: Mapping[int, int], length: int, effort: Effort) -> Ite
     The logarithmic derivative gives ``k * f[k] = -sum(gap * power * (f[k - gap] + f[k - 2 * gap] + ...))``. Each gap
     keeps its inner sums in a ring, one for each remainder of k.
     """
-    gaps = np.array(list(powers), dtype=np.int64)
-    factors = np.array([-gap * power for gap, power in powers.items()], dtype=object)
-    starts = offsets(gaps)
-    rings, starts = np.zeros(starts[-1], dtype=object), starts[:-1]
-    rings[starts] = 1
-    latest = np.ones(1, dtype=object)
+    rings = [(-gap * power, deque([0] * (gap - 1) + [1])) for gap, power in powers.items() if gap < length]
     yield 1
     for k in range(1, length):
         if not k % 256:
             effort.check()
-        slots = starts + k % gaps
-        sums = rings[slots]
-        latest[0] = factors.dot(sums) // k
-        rings[slots] = sums + latest
-        yield latest[0]
+        latest = 0
+        for factor, ring in rings:
+            latest += factor * ring[0]
+        latest //= k
+        for _, ring in rings:
+            ring.append(ring.popleft() + latest)
+        yield latest
 
 
 def by_limbs(gaps: Iterable[int], length: int, effort: Effort) -> Array:

@@ -124,9 +124,12 @@ class _Sum(_Node):
         self.additions = series.cost(2 * len(own) * self.span, self.bits) + _NODE_COST * len(own)
 
     def compute(self, effort: Effort) -> None:
-        below = self.children[0].counts[: self.span] if self.children else np.ones(1, dtype=np.int64)
         variables = sorted(((weight, width) for _, weight, width in self._own), key=math.prod)
-        self._uncut = series.with_variables(below.astype(series.dtype_of(self.bits)), variables, self.span, effort)
+        if self.children:
+            below = self.children[0].counts[: self.span].astype(series.dtype_of(self.bits))
+            self._uncut = series.with_variables(below, variables, self.span, effort)
+        else:
+            self._uncut = series.of_variables(variables, self.span, self.bits, effort)
         self.counts = self._uncut[self.least - self._base :]
 
     def choose(self, sums: Array, ranks: Array, columns: Array, effort: Effort) -> Iterator[_Choice]:
@@ -141,24 +144,27 @@ class _Sum(_Node):
 
     def spread(self, outside: Array, wanted: Container[int], bits: int, effort: Effort) -> _Spread:
         """Series here run by the room that is left below ``most``. A variable is divided out of the whole product."""
-        rest, tallies = outside[::-1], {}
+        rest = outside[::-1]
+        if own := [item for item in self._own if item[0] in wanted]:
+            yield from self._own_tallies(own, rest, bits, effort)
+        for child in self.children:
+            ways = series.with_variables(rest, (own[1:] for own in self._own), self.span, effort)
+            yield child, series.resized(series.resized(ways, self.span)[::-1], child.length)
+
+    def _own_tallies(self, own: list[tuple[int, int, int]], rest: Array, bits: int, effort: Effort) -> _Spread:
         if (rest == rest[0]).all():
             whole = self._uncut.astype(rest.dtype, copy=False)
             whole = series.with_variables(whole, [(1, len(rest) - 1)] * (len(rest) > 1), self.span, effort) * rest[:1]
         else:
             whole = series.product(rest, self._uncut, self.span, bits, effort)
-        differences = {}
-        for variable, weight, width in self._own:
-            if variable in wanted:
-                effort.check()
-                if weight not in differences:
-                    differences[weight] = series.times(whole[(self.span - 1) % weight :: weight], 1)[::-1]
-                if (weight, width) not in tallies:
-                    tallies[weight, width] = series.folded(differences[weight], width + 1)
-                yield variable, tallies[weight, width]
-        for child in self.children:
-            ways = series.with_variables(rest, (own[1:] for own in self._own), self.span, effort)
-            yield child, series.resized(series.resized(ways, self.span)[::-1], child.length)
+        differences, tallies = {}, {}
+        for variable, weight, width in own:
+            effort.check()
+            if weight not in differences:
+                differences[weight] = series.times(whole[(self.span - 1) % weight :: weight], 1)[::-1]
+            if (weight, width) not in tallies:
+                tallies[weight, width] = series.folded(differences[weight], width + 1)
+            yield variable, tallies[weight, width]
 
 
 class Plan:

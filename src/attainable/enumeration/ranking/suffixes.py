@@ -15,6 +15,7 @@ from ..counting import power_series as series
 from ..counting.inclusion_exclusion import Numerator, Terms, binding_gaps, most_terms, quotient_powers, weighing_cost
 
 _POLYNOMIAL_ORDER = 40  # up to here the pieces of a sparse count are worth writing out as polynomials
+_GUIDED = 20_000  # so many searches repay a table of where to begin
 
 
 class Suffix:
@@ -51,8 +52,24 @@ class DenseSuffix(Suffix):
         if self.weight > 1:
             return super().choose(left, ranks)
         wanted = self.at(left) - ranks
-        rest = self._table.searchsorted(wanted)
+        rest = _search(self._table, wanted)
         return left - self._first - rest, self._table[rest] - wanted
+
+
+def _search(table: Array, wanted: Array) -> Array:
+    """Return ``table.searchsorted(wanted)`` for numbers from 1 to its last. Most of a large batch need no bisection.
+
+    An integer's leading bits as a float never fall as it grows, so the entries with lesser ones are all below it.
+    """
+    if table.dtype == object or len(wanted) < _GUIDED:
+        return table.searchsorted(wanted)
+    keys, wanted_keys = (array.astype(np.float64).view(np.int64) >> 44 for array in (table, wanted))
+    least = wanted_keys.min()
+    wanted_keys -= least
+    places = keys.searchsorted(np.arange(least, keys[-1] + 1)).take(wanted_keys)
+    unsure = np.flatnonzero(table.take(places) < wanted)
+    places[unsure] = table.searchsorted(wanted[unsure])
+    return np.asarray(places)
 
 
 class Peeling:
@@ -116,8 +133,8 @@ class Suffixes:
 
     def peeling_work(self) -> int | None:
         additions, bits = len(self._widths) * self._total, self._bits
-        work = series.cost(2 * additions, (bits + 63) // 2)
-        return work if series.fits(work, 3 * series.footprint(self._total, bits)) else None
+        work, each = series.cost(2 * additions, (bits + 63) // 2), series.cost(5 * len(self._widths), bits)
+        return work + self._size * each if series.fits(work, 3 * series.footprint(self._total, bits)) else None
 
     def stretches_work(self) -> int | None:
         """Longer stretches need fewer recurrences and longer tables; choose the length that balances the two."""
@@ -132,7 +149,8 @@ class Suffixes:
             self._stretch //= 2
         length = min(self._total, self._stretch * width + spread)
         work = (n // self._stretch + 1) * recurrence + series.cost(2 * n * length, bits)
-        return work if series.fits(work, series.footprint(self._stretch * length, 2 * bits)) else None
+        memory = series.footprint(self._stretch * length, 2 * bits)
+        return work + self._size * series.cost(5 * n, 2 * bits) if series.fits(work, memory) else None
 
     def sparse_work(self) -> int | None:
         n, total = len(self._widths), self._total
@@ -148,8 +166,8 @@ class Suffixes:
         return work + self._size * each if terms <= limits.SPARSE_TERMS and series.fits(work + each, memory) else None
 
     def from_series(self, left: Array, effort: Effort) -> Iterator[Suffix]:
-        variables = ((1, width) for width in sorted(self._widths))
-        peeling = Peeling(series.with_variables(np.ones(1, dtype=self.dtype), variables, self._total + 1, effort))
+        variables = [(1, width) for width in self._widths]
+        peeling = Peeling(series.of_variables(variables, self._total + 1, self._bits, effort))
         for width in self._widths[:-1]:
             yield peeling.without(1, width, int(left.max()))
 

@@ -122,8 +122,8 @@ ESTIMATE = MethodTable[Drawing, int | Islands](
 def uniform_points(system: System, size: int, rng: np.random.Generator, effort: Effort, exact: bool = True) -> Array:
     """Return random points of a finite system, one in each row. Raises ``NoPoint``, ``GaveUp`` and ``OutOfTime``."""
     reduction = reduce(system)
+    parts = components(reduction.system, effort)
     drawn = np.empty((size, len(reduction.system)), dtype=reduction.system.upper.dtype)
-    parts = components(reduction.system)
     for part in parts:
         effort.check()
         points = SAMPLE.answer(Drawing(part, size, rng, exact), effort)[:, : len(part.system)]
@@ -135,7 +135,7 @@ def estimated_points(system: System, error: float, rng: np.random.Generator, eff
     """Estimate the number of points of a finite system. Raises ``GaveUp`` and ``OutOfTime``."""
     counts, sampled = [], []
     try:
-        for part in components(reduce(system).system):
+        for part in components(reduce(system).system, effort):
             effort.check()
             # The variance of a particle's weight is about a quarter for each row.
             particles = ISLANDS + int(min(len(part.system.rows) / error**2, 1e15))

@@ -14,13 +14,12 @@ from ...model.problem import Problem, terms_of
 from ...structure import progress
 from ...structure.effort import Effort
 from ...tightening.conflicts.explanation import explaining
-from ..refusals import require_point, searchable, within_limits
+from ..refusals import NARROW, require_point, searchable, within_limits
 from .estimates import Estimate
 from .methods import estimated_points, uniform_points
 from .random_integers import generator
 
 _LEAST_SECONDS = 0.1  # a small problem is answered even if no time was granted
-_NARROW = "narrow the bounds or use larger steps"
 
 
 @progress.shown
@@ -45,8 +44,8 @@ def sample(
         if not size:
             require_point(system, effort)
             return terms.array(np.empty((0, len(problem)), dtype=np.int64))
-        advice = f"{_NARROW}, or pass exact=False for nearly uniform points from a Markov chain" if exact else _NARROW
-        with within_limits(system, "sample", effort, advice):
+        advice = f"{NARROW}, or pass exact=False for nearly uniform points from a Markov chain" if exact else NARROW
+        with within_limits(system, "sample the points", effort, advice):
             return np.ascontiguousarray(terms.array(uniform_points(system, size, rng, effort, exact)))
 
 
@@ -65,7 +64,7 @@ def estimate(problem: Problem, *, error: Number = 0.01, rng: Seed = None, time_l
         raise InputError(f"error must be a share above 0 and below 1, such as 0.01, not {inputs.shown(error)}")
     try:
         system = searchable(problem, effort)
-        with within_limits(system, "estimate the number of", effort, _NARROW):
+        with within_limits(system, "estimate the number of points", effort, NARROW):
             return estimated_points(system, max(float(error), 1e-12), rng, effort)
     except NoPoint:
         return Estimate.known(0)
