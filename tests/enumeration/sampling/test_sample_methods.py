@@ -120,6 +120,22 @@ def test_a_large_table_needs_the_chain_and_the_error_says_so():
     assert len({tuple(point[0]) for point in drawn.tolist()}) == 500
 
 
+def few_lines(total):
+    """At most 4 of 10 lines get anything. By symmetry each is as likely to, and nearly all points have four."""
+    return at.Problem(total, [0] * 10, total // 2, groups=[at.Group(range(10), upper=4, nonzero=True)])
+
+
+def test_chains_that_stay_near_their_starts_are_refused():
+    with steering("sample", without=METHODS[:-1]), pytest.raises(at.LimitError, match="do not forget"):
+        at.sample(few_lines(100), 1000, rng=0, exact=False)
+
+
+def test_wide_variables_in_a_diagram_are_sampled_without_listing_its_edges():
+    drawn = at.sample(few_lines(10_000), 1000, rng=0)
+    assert (drawn.sum(axis=1) == 10_000).all() and (drawn > 0).sum(axis=1).max() == 4
+    assert_fits((drawn > 0).sum(axis=0), [400] * 10)
+
+
 @pytest.mark.parametrize("kind", [float, Decimal, Fraction])
 @pytest.mark.parametrize("name", METHODS)
 def test_decimals_come_back_and_helpers_do_not(name, kind):

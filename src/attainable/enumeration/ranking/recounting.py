@@ -52,8 +52,9 @@ class Recounting(RankedSpace):
             others = total // counts[part]
             before += others * self._count(parts[part].restricted(i, 0, value - 1))
             parts[part] = parts[part].restricted(i, value, value)
-            counts[part] = self._count(parts[part])
-            total = others * counts[part]
+            if len(parts) > 1:  # or there are no others
+                counts[part] = self._count(parts[part])
+                total = others * counts[part]
         return before
 
     def unrank(self, ranks: Array) -> Array:

@@ -25,6 +25,10 @@ class Islands:
         self._log_sums, self._size = np.full(ISLANDS, -np.inf), 0
         self.log_count, self.error = -math.inf, math.inf
 
+    @property
+    def particles(self) -> int:
+        return ISLANDS * self._size
+
     def extend(self, wanted: float, effort: Effort) -> None:
         """Make a pass that should bring the ``error`` down to this, or at most four times as long as all before."""
         particles = self._particles
@@ -41,7 +45,7 @@ class Islands:
         self.log_count = float(peak + np.log(sums.mean() / self._size))
         spread = _QUANTILE * sums.std(ddof=1) / sums.mean() / math.sqrt(ISLANDS)
         # An outcome that no particle met may still have a probability of three over their number.
-        unseen = 3 / (ISLANDS * self._size)
+        unseen = 3 / self.particles
         self.error = math.hypot(spread, unseen) if sums.sum() ** 2 >= _EFFECTIVE * (sums @ sums) else math.inf
 
 

@@ -12,57 +12,83 @@ from ...structure import progress
 from ...structure.effort import Effort
 from ...structure.normal_form import quotients
 from .equations import Terms, rules
-from .maximum_entropy import Laws
+from .geometric import ratio
+from .maximum_entropy import GappedLaw, Laws
 from .random_integers import below
 from .sequential import Particles
 
 SWEEPS = 24
 MOVE_WORK = 1200
-LEAST_PARTICLES = 512
+LEAST_CHAINS = 512
 _BATCH_CELLS = 2**24
 _LONGER = 4  # a move may grow to so many times its least squared length
+_ROUNDS = 4  # of so many sweeps, each followed by a test of mixing
+_FAMILIES = 8  # chains of different families have independent starts
+_REMEMBERED = 0.01  # the share of a variable's variance that its family may explain
+_CHANCE = 8  # and what chance may add: Fisher's ratio is above this about once in 10^9
 
 
 def by_chains(laws: Laws, size: int, rng: np.random.Generator, effort: Effort) -> Array:
     """Return the last points of so many chains, one in each row."""
     particles, moves = Particles(laws, effort), Moves(laws, rng, effort)
     upper, gapped = laws.equations.upper.astype(particles.dtype), laws.gapped(laws.centred.tilt)
-    most = max(LEAST_PARTICLES, min(particles.most, _BATCH_CELLS // len(upper)))
+    most = max(LEAST_CHAINS, min(particles.most, _BATCH_CELLS // len(upper)))
     found = []
     done = sweep = 0
-    progress.status(lambda: f"{done:,} of {size:,} points, sweep {sweep + 1} of {SWEEPS}")
+    progress.status(lambda: f"{done:,} of {size:,} points, sweep {sweep + 1}")
     for done in range(0, size, most):
-        points = _starts(particles, len(upper), min(most, size - done), most, rng, effort)
-        for sweep in range(SWEEPS):  # noqa: B007
+        wanted = min(most, size - done)
+        each = -(-max(wanted, LEAST_CHAINS) // _FAMILIES)
+        points = _starts(particles, len(upper), each, most // _FAMILIES, rng, effort)
+        for sweep in range(_ROUNDS * SWEEPS):
             for slot in rng.permutation(len(moves)).tolist():
                 effort.charge(MOVE_WORK + points.shape[1])
-                move = moves.varied(slot)
-                if any(abs(weight) > upper.item(i) for i, weight in move.items()):
-                    continue
-                variables, weights = list(move), np.array(list(move.values()), dtype=upper.dtype)[:, None]
-                values = points[variables]
-                least, greatest = quotients(-values, upper[variables, None] - values, weights)
-                steps = _between(least.max(axis=0), greatest.min(axis=0), rng)
-                for k, i in enumerate(variables):
-                    if i in gapped:  # Metropolis's rule: stay where the proposal falls in a gap
-                        steps = steps * gapped[i].allows(values[k] + weights[k] * steps)
-                points[variables] = values + weights * steps
-        found.append(points.T)
+                _move(points, moves.varied(slot), upper, gapped, rng)
+            if not (sweep + 1) % SWEEPS and _mixed(ratio(points, upper[:, None] + 1).reshape(-1, _FAMILIES, each)):
+                break
+        else:
+            raise GaveUp("the Markov chains do not forget where they began")
+        found.append(points.T[rng.permutation(points.shape[1])[:wanted]])
     return np.concatenate(found)
 
 
-def _starts(particles: Particles, width: int, size: int, most: int, rng: np.random.Generator, effort: Effort) -> Array:
-    """Return particles, chosen by their weights, as columns."""
-    total, spent = max(size, LEAST_PARTICLES), 0.0
-    while spent < limits.ESTIMATE_WORK:
-        points = np.zeros((width, total), dtype=particles.dtype)
-        log_weights = particles.run(1, total, rng, effort, points)[0]
-        if (peak := log_weights.max()) > -np.inf:
-            ends = np.cumsum(np.exp(log_weights - peak))
-            chosen = np.searchsorted(ends / ends[-1], (rng.permutation(size) + rng.random()) / size, side="right")
-            return points.take(chosen, axis=1)
-        total, spent = min(4 * total, most), spent + particles.overhead + total * particles.work
-    raise GaveUp("no random trial met the constraints")
+def _move(points: Array, move: Terms, upper: Array, gapped: dict[int, GappedLaw], rng: np.random.Generator) -> None:
+    """Put each point, a column, at a random place on its line in this direction."""
+    if any(abs(weight) > upper.item(i) for i, weight in move.items()):
+        return
+    variables, weights = list(move), np.array(list(move.values()), dtype=upper.dtype)[:, None]
+    values = points[variables]
+    least, greatest = quotients(-values, upper[variables, None] - values, weights)
+    steps = _between(least.max(axis=0), greatest.min(axis=0), rng)
+    for k, i in enumerate(variables):
+        if i in gapped:  # Metropolis's rule: stay where the proposal falls in a gap
+            steps = steps * gapped[i].allows(values[k] + weights[k] * steps)
+    points[variables] = values + weights * steps
+
+
+def _starts(particles: Particles, width: int, each: int, most: int, rng: np.random.Generator, effort: Effort) -> Array:
+    """Return particles, chosen by their weights, as columns. Each family comes from an island of its own."""
+    size, spent = each, 0.0
+    families: list[Array] = []
+    while missing := _FAMILIES - len(families):
+        if spent > limits.ESTIMATE_WORK:
+            raise GaveUp("too few random trials meet the constraints")
+        points = np.zeros((width, missing * size), dtype=particles.dtype)
+        for island, log_weights in enumerate(particles.run(missing, size, rng, effort, points)):
+            if (peak := log_weights.max()) > -np.inf:
+                ends = np.cumsum(np.exp(log_weights - peak))
+                chosen = np.searchsorted(ends / ends[-1], (np.arange(each) + rng.random()) / each, side="right")
+                families.append(points.take(island * size + chosen, axis=1))
+        spent += particles.overhead + missing * size * particles.work
+        size = min(4 * size, most)
+    return np.concatenate(families, axis=1)
+
+
+def _mixed(shares: Array) -> bool:
+    """Tell whether no variable can tell the families apart, much as in Gelman and Rubin's test."""
+    shares = shares - shares[:, :1, :1]  # or the rounding of a constant's mean would pass for a difference
+    between, within = shares.mean(axis=2).var(axis=1, ddof=1), shares.var(axis=2).mean(axis=1)
+    return bool((between <= within * (_REMEMBERED + _CHANCE / shares.shape[2])).all())
 
 
 def _between(least: Array, most: Array, rng: np.random.Generator) -> Array:

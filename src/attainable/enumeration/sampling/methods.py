@@ -9,7 +9,7 @@ from ...basics import limits
 from ...basics.display import printable
 from ...basics.errors import NoPoint
 from ...basics.integers import Array, exact_product
-from ...structure.effort import Effort
+from ...structure.effort import WORK_PER_SECOND, Effort
 from ...structure.normal_form import reduce
 from ...structure.planner import Method, MethodTable
 from ...structure.system import System
@@ -66,9 +66,10 @@ def _particles_work(case: Drawing, particles: int) -> float | None:
 
 
 def _chain_work(case: Drawing) -> float | None:
-    if case.exact or (start := _particles_work(case, max(case.size, markov_chain.LEAST_PARTICLES))) is None:
+    chains = max(case.size, markov_chain.LEAST_CHAINS)
+    if case.exact or (start := _particles_work(case, chains)) is None:
         return None
-    return start + markov_chain.SWEEPS * len(case.component.system) * (markov_chain.MOVE_WORK + case.size)
+    return start + markov_chain.SWEEPS * len(case.component.system) * (markov_chain.MOVE_WORK + chains)
 
 
 SAMPLE = MethodTable[Drawing, Array](
@@ -119,6 +120,17 @@ ESTIMATE = MethodTable[Drawing, int | Islands](
 )
 
 
+def _estimated(part: Component, error: float, rng: np.random.Generator, effort: Effort) -> int | Islands:
+    """The first particles tell how many are needed. If that makes a count the sooner, the planner chooses again."""
+    # The variance of a particle's weight is about a quarter for each row.
+    found = ESTIMATE.answer(Drawing(part, ISLANDS + int(min(len(part.system.rows) / error**2, 1e15)), rng), effort)
+    if isinstance(found, int):
+        return found
+    again = Drawing(part, int(min(found.particles * (found.error / error) ** 2, 1e15)), rng)
+    room = min(_DEAR, effort.work / 2, effort.left * WORK_PER_SECOND / 2, _importance_work(again) or 0)
+    return ESTIMATE.answer(again, effort) if _CHEAP < COUNT.least_work(part) < room else found
+
+
 def uniform_points(system: System, size: int, rng: np.random.Generator, effort: Effort, exact: bool = True) -> Array:
     """Return random points of a finite system, one in each row. Raises ``NoPoint``, ``GaveUp`` and ``OutOfTime``."""
     reduction = reduce(system)
@@ -137,10 +149,7 @@ def estimated_points(system: System, error: float, rng: np.random.Generator, eff
     try:
         for part in components(reduce(system).system, effort):
             effort.check()
-            # The variance of a particle's weight is about a quarter for each row.
-            particles = ISLANDS + int(min(len(part.system.rows) / error**2, 1e15))
-            found = ESTIMATE.answer(Drawing(part, particles, rng), effort)
-            if isinstance(found, Islands):
+            if isinstance(found := _estimated(part, error, rng, effort), Islands):
                 sampled.append(found)
             elif found:
                 counts.append(found)
