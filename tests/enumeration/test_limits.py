@@ -48,6 +48,12 @@ def test_refusals_fit_in_a_gigabyte_and_say_what_to_do():
     assert done.stdout.decode().count("narrow the bounds") == 2 * len(TOO_LARGE), done.stderr.decode()
 
 
+def test_a_refused_count_names_estimate_and_a_report_names_no_budget():
+    with pytest.raises(at.LimitError, match="or use estimate"):
+        at.count(TOO_LARGE["one sum"])
+    assert "past its limit of size" in at.report(TOO_LARGE["one sum"]).notes[0]
+
+
 @pytest.mark.parametrize("name", TOO_LARGE)
 def test_listing_streams_past_the_limit(name):
     problem = TOO_LARGE[name]

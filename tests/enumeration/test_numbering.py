@@ -1,9 +1,10 @@
 """Every method that numbers points in any order, against brute force."""
 
 import numpy as np
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from oracle import cases, edge_cases
+from oracle import STRUCTURES, Case, boxes, cases, edge_cases
 
 from attainable.enumeration.component import Component
 from attainable.enumeration.methods import NUMBERING, numbered, unordered_blocks
@@ -14,8 +15,21 @@ from attainable.structure.normal_form import reduce
 from .forcing import answers, rows
 
 
-@given(st.one_of(cases, edge_cases))
-def test_every_point_has_one_number(case):
+@st.composite
+def sibling_groups(draw):
+    """Two groups under a total, whose polynomials are multiplied."""
+    lower, upper, x = draw(boxes(5, 5, 3))
+    groups = [(members, None, None, sum(x[i] for i in members) + 1) for members in ([0, 2], [1, 3])]
+    return Case(sum(x), lower, upper, groups=groups)
+
+
+KINDS = STRUCTURES | {"edges": edge_cases, "sibling groups": sibling_groups()}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(data=st.data())
+def test_every_point_has_one_number(kind, data):
+    case = data.draw(KINDS[kind])
     expected = case.points()
     assume(expected)
     reduction = reduce(system_of(case.problem))

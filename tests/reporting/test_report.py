@@ -101,7 +101,8 @@ def test_ranges_that_time_left_unproved_say_so():
     assert "not proved" in str(found)
 
 
-def test_time_that_runs_out_skips_the_count_and_the_walks():
+def test_time_that_runs_out_skips_the_count_and_the_walks(monkeypatch):
+    monkeypatch.setattr("attainable.reporting.questions._LEAST_SECONDS", 0)
     found = at.report(at.Problem.table([30] * 8, [30] * 8), walk=True, time_limit=0)
     assert (found.feasible_points, found.estimate, found.walks) == (None, None, {})
     assert "The number of feasible points is unknown: time ran out" in str(found)

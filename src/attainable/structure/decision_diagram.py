@@ -4,6 +4,7 @@ A node at level i stands for the sums that the first i variables put into the ro
 chooses the value of variable i.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,20 +79,16 @@ def build_diagram(system: System, effort: Effort, size: int = limits.GRAPH_SIZE)
     It pays for each step beforehand. Raises ``NoPoint``, and ``GaveUp`` before it holds ``size`` edges and sums.
     """
     budget = _Budget(system, size, effort)
-    budget.hold(_LEVEL_SIZE * len(system))
-    frontier = Frontier(system, budget.pay)
-    layers: list[Layer] = []
-    progress.status(lambda: f"{len(layers):,} of {len(system):,} levels built")
-    for level in range(len(system)):
-        nodes, found = len(frontier), frontier.advance(level)
+    layers = []
+    for firsts, found in _levels(system, budget):
         edges = found.lengths.sum(dtype=object if found.lengths.dtype == object else float)
-        budget.hold(edges + nodes)
+        budget.hold(edges + len(firsts))
         budget.pay(edges, 0)
         lengths = pack(found.lengths)
         values, targets = found.values, found.slots
         if edges > len(lengths):
             values, targets = runs(values, lengths), runs(targets, lengths) if found.moving else targets.repeat(lengths)
-        starts = offsets(lengths)[offsets(np.bincount(found.sources, minlength=nodes))]
+        starts = offsets(lengths)[firsts]
         layers.append(Layer(starts, values, targets if found.merged is None else found.merged[targets]))
     return _without_dead_ends(layers, effort)
 
@@ -99,16 +96,21 @@ def build_diagram(system: System, effort: Effort, size: int = limits.GRAPH_SIZE)
 def diagram_levels(system: System, effort: Effort) -> list[Level]:
     """Return the diagram with its edges in runs, and with its dead ends. Raises as ``build_diagram`` does."""
     budget = _Budget(system, limits.GRAPH_SIZE, effort)
+    levels = []
+    for starts, found in _levels(system, budget):
+        budget.hold(2 * len(found.sources) + (len(starts) + (0 if found.merged is None else len(found.merged))) // 2)
+        budget.pay(len(found.sources), 0)
+        levels.append((starts, found))
+    return levels
+
+
+def _levels(system: System, budget: "_Budget") -> Iterator[Level]:
     budget.hold(_LEVEL_SIZE * len(system))
-    frontier = Frontier(system, budget.pay)
-    levels: list[Level] = []
-    progress.status(lambda: f"{len(levels):,} of {len(system):,} levels built")
+    frontier, level = Frontier(system, budget.pay), 0
+    progress.status(lambda: f"{level:,} of {len(system):,} levels built")
     for level in range(len(system)):
         nodes, found = len(frontier), frontier.advance(level)
-        budget.hold(2 * len(found.sources) + (nodes + (0 if found.merged is None else len(found.merged))) // 2)
-        budget.pay(len(found.sources), 0)
-        levels.append((offsets(np.bincount(found.sources, minlength=nodes)), found))
-    return levels
+        yield offsets(np.bincount(found.sources, minlength=nodes)), found
 
 
 def count_paths(system: System, effort: Effort, size: int = limits.GRAPH_SIZE) -> int:

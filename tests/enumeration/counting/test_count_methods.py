@@ -1,5 +1,6 @@
 """Every method of counting against brute force."""
 
+import itertools
 import math
 from collections import Counter
 from unittest import mock
@@ -44,6 +45,14 @@ def test_packed_products(factors):
     left, right = (np.array(factor, dtype=object) for factor in factors)
     with mock.patch.object(power_series, "_product_costs", return_value=(1, 0)):
         assert power_series.product(left, right, 9, 300, Effort()).tolist() == np.convolve(left, right)[:9].tolist()
+
+
+@given(st.lists(st.tuples(st.integers(1, 4), st.integers(0, 5)), max_size=6), st.integers(1, 70), st.booleans())
+def test_products_of_variables(variables, length, by_recurrence):
+    sums = Counter(map(sum, itertools.product(*(range(0, w * width + 1, w) for w, width in variables))))
+    with mock.patch.object(power_series, "recurrence_cost", return_value=-1 if by_recurrence else math.inf):
+        found = power_series.of_variables(variables, length, 20, Effort())
+    assert found.tolist() == [sums[total] for total in range(min(length, max(sums) + 1))]
 
 
 @pytest.mark.parametrize("gaps", [[1] * 300, [2] * 100 + [3] * 170])

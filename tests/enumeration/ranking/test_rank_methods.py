@@ -2,6 +2,7 @@
 
 from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -10,6 +11,8 @@ from oracle import cases, edge_cases, group_around, one_sums, weighted
 import attainable as at
 from attainable.enumeration.listing.methods import RANKS
 from attainable.enumeration.ranking import suffixes
+from attainable.structure import frontier
+from attainable.structure.planner import steering
 
 from ..forcing import answers
 
@@ -47,6 +50,30 @@ def check_ranks(table, case, data):
 @given(data=st.data())
 def test_every_method_ranks(kind, data):
     check_ranks(RANKS, data.draw(kind), data)
+
+
+@given(st.one_of(cases, edge_cases))
+def test_ranks_along_runs_of_edges(case):
+    """Small diagrams have runs of one edge, unless they are made to join them."""
+    problem, expected = case.problem, case.points()
+    with mock.patch.object(frontier, "_few_edges", lambda runs: 0), steering("ranks", force="decision diagram"):
+        for index in range(0, len(expected), 1 + len(expected) // 4):
+            assert at.unrank(problem, index) == expected[index] and at.rank(problem, expected[index]) == index
+
+
+@given(st.lists(st.integers(0, 2**57), min_size=1, max_size=20), st.sampled_from([0, 30, 55]))
+def test_a_guided_search_agrees_with_bisection(steps, shift):
+    table = np.cumsum([step >> shift for step in steps] + [1])
+    wanted = np.clip(np.concatenate([table - 1, table, table + 1]), 1, table[-1])
+    with mock.patch.object(suffixes, "_GUIDED", 0):
+        assert suffixes._search(table, wanted).tolist() == table.searchsorted(wanted).tolist()
+
+
+def test_a_low_rank_is_reached_without_counting():
+    problem = at.Problem(10**8, [0] * 40, 10**7, weights=[1, 2] * 20)
+    with steering("ranks") as steered:
+        assert at.unrank(problem, 1000) == list(at.points(problem, stop=1001))[1000]
+    assert steered.ran == ["skipping"]
 
 
 @given(one_sums(), st.sampled_from([0, 40]), st.data())

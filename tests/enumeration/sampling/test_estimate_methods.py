@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -70,6 +71,18 @@ def test_weights_that_dominate_are_refused(monkeypatch):
     weights = [1000 + 7**i % 997 for i in range(40)]
     with steering("estimate", without=["exact count"]), pytest.raises(at.LimitError, match="few weights dominate"):
         estimate(at.Problem(sum(weights[::2]), 0, 1, weights=weights), rng=0)
+
+
+def test_an_estimate_that_proves_slow_gives_way_to_a_count():
+    """Few trials hit a subset sum. Its polynomial is long, but shorter than a narrow interval would take."""
+    weights = [10_000 + 7**i % 9973 for i in range(40)]
+    ways = np.zeros(sum(weights[::2]) + 1, dtype=np.int64)
+    ways[0] = 1
+    for weight in weights:
+        ways[weight:] = ways[weight:] + ways[:-weight]
+    with steering("estimate") as steered:
+        found = estimate(at.Problem(len(ways) - 1, 0, 1, weights=weights), error=0.05, rng=0)
+    assert found == Estimate.known(ways.item(-1)) and steered.ran[0] == SAMPLING
 
 
 def test_an_estimate_in_words():

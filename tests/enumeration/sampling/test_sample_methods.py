@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from oracle import Case, cases, edge_cases
 
 import attainable as at
-from attainable.enumeration.sampling.methods import SAMPLE
+from attainable.enumeration.sampling import methods
 from attainable.structure.planner import steering
 
-METHODS = [method.name for method in SAMPLE.methods]
+METHODS = [method.name for method in methods.SAMPLE.methods]
 DRAWING = ["rejection", "Markov chain"]
 
 
@@ -118,6 +118,12 @@ def test_a_large_table_needs_the_chain_and_the_error_says_so():
     # By symmetry, the largest cell is anywhere.
     assert_fits(np.bincount(drawn.reshape(-1, 81).argmax(axis=1), minlength=81), [500 / 81] * 81)
     assert len({tuple(point[0]) for point in drawn.tolist()}) == 500
+
+
+def test_ranks_are_drawn_in_batches(monkeypatch):
+    monkeypatch.setattr(methods, "_BATCH", 777)
+    points = SKEWED["caps"].points()
+    assert_uniform(forced("random ranks", SKEWED["caps"].problem, 100 * len(points))[0], points)
 
 
 def few_lines(total):

@@ -23,6 +23,7 @@ from .maximum_entropy import Laws, fitted_laws, fitting_work
 from .rejection import Trials, by_rejection
 from .sequential import Particles, particle_work
 
+_BATCH = 2**17  # few enough ranks to keep a deadline, and enough to repay a series that each batch builds anew
 _CHEAP = limits.QUICK_WORK / 10  # up to this work, an exact count is worth more than a quicker estimate
 _DEAR = 10 * limits.QUICK_WORK  # a higher guess for an exact method may be far too high, and earns a rival no more time
 
@@ -45,6 +46,15 @@ class Drawing:
 
 def _exact_work(work: float) -> float | None:
     return min(work, _DEAR) if work < math.inf else None
+
+
+def _by_ranks(case: Drawing, effort: Effort) -> Array:
+    space, system = numbered(case.component, effort, case.size), case.component.system
+    drawn = np.empty((case.size, len(system)), dtype=system.upper.dtype)
+    for top in range(0, case.size, _BATCH):
+        effort.check()
+        drawn[top : top + _BATCH] = space.draw(min(_BATCH, case.size - top), case.rng)
+    return drawn
 
 
 def _rejection_work(case: Drawing) -> float | None:
@@ -78,7 +88,7 @@ SAMPLE = MethodTable[Drawing, Array](
         Method(
             "random ranks",
             lambda case: _exact_work(unranking_work(case.component, case.size)),
-            lambda case, effort: numbered(case.component, effort, case.size).draw(case.size, case.rng),
+            _by_ranks,
             open_ended=True,
         ),
         Method(
@@ -135,11 +145,16 @@ def uniform_points(system: System, size: int, rng: np.random.Generator, effort: 
     """Return random points of a finite system, one in each row. Raises ``NoPoint``, ``GaveUp`` and ``OutOfTime``."""
     reduction = reduce(system)
     parts = components(reduction.system, effort)
+
+    def points(part: Component) -> Array:
+        effort.check()
+        return SAMPLE.answer(Drawing(part, size, rng, exact), effort)[:, : len(part.system)]
+
+    if len(parts) == 1:
+        return reduction.restore(points(parts[0]).astype(reduction.system.upper.dtype, copy=False))
     drawn = np.empty((size, len(reduction.system)), dtype=reduction.system.upper.dtype)
     for part in parts:
-        effort.check()
-        points = SAMPLE.answer(Drawing(part, size, rng, exact), effort)[:, : len(part.system)]
-        drawn[:, part.variables if len(parts) > 1 else slice(None)] = points
+        drawn[:, part.variables] = points(part)
     return reduction.restore(drawn)
 
 

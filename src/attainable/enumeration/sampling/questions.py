@@ -30,7 +30,8 @@ def sample(
 
     ``rng`` is a seed or a numpy Generator. The array is int64, or holds Python integers if a value is larger, or has
     the type of a fractional step. Where uniform points are too dear, ``exact=False`` permits a Markov chain, whose
-    points are feasible but only nearly uniform and independent.
+    points are feasible but only nearly uniform and independent. Past ``time_limit`` seconds, which leave out writing
+    the result, it raises ``LimitError``.
 
     >>> sample(Problem(15, lower=[4, 2, 3], upper=[5, 9, 5]), 4, rng=0).sum(axis=1).tolist()
     [15, 15, 15, 15]
