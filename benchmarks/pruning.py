@@ -4,6 +4,7 @@ Every method builds its own model within its time, and gets the same time limit 
 counts at the limit, so a ratio against it is a lower bound.
 """
 
+import functools
 import itertools
 import os
 import statistics
@@ -19,7 +20,7 @@ from scipy import optimize, sparse
 import attainable as at
 from attainable import cpsat
 
-from .measure import Figure, seconds
+from .measure import Figure, seconds, timed
 
 SIZES = [(50, 100, 1500), (100, 200, 5000)]
 SHAPES = ["S-curves", "random increasing returns", "convex quadratics"]
@@ -196,8 +197,24 @@ def beyond_rows():
         yield figure(f"`cpsat.minimize`, {name}", "the better CP-SAT model", times[:, 0], times[:, 1:].min(axis=1))
 
 
+def near_optimum():
+    cases = [instance(SIZES[1], SHAPES[0], 3, seed) for seed in SEEDS]
+    for share in 0, 1e-4, 1e-3, 1e-2:
+        ours = once = 0
+        for case in cases if share < 1e-2 else cases[:1]:
+            given = case.problem(), at.Separable(case.costs)
+            spent, best = timed(functools.partial(at.minimize, *given))
+            once += spent
+            spent, ranges = timed(functools.partial(at.near_optimal, *given, within=share * abs(best.value)), 1)
+            ours += spent
+            assert ranges.exact.all() and (ranges.lower <= best.x).all() and (best.x <= ranges.upper).all()
+        work = f"`near_optimal`, 100 S-curves, 3 side constraints, within {100 * share:g}%"
+        yield Figure(work, "times the optimum's time", ours / once, f"{seconds(ours)}, {seconds(once)}", None, 30)
+
+
 def run():
     for method in (with_minimize, with_adapter, with_booleans, with_highs):
         method(instance((8, 10, 30), SHAPES[0], 1, 0))  # so that no time of loading counts
     yield from family()
     yield from beyond_rows()
+    yield from near_optimum()

@@ -13,6 +13,7 @@ import attainable as at
 from attainable.model.problem import system_of
 from attainable.optimization.costs.cost_table import CostTable
 from attainable.optimization.methods import OPTIMUM
+from attainable.optimization.near_optimal import pruned_ranges
 from attainable.optimization.near_optimal.methods import NEAR_OPTIMAL
 from attainable.optimization.pruning import methods
 from attainable.optimization.pruning.choices import choices_of
@@ -28,7 +29,12 @@ SEARCHES = {
     "CP-SAT": {(searches, "MOST_ROWS"): -1, (searches, "_SHORT_TABLE"): 0},
     "labels": ALONE,
     "splits": ALONE | {(branch_and_bound, "_WIDEST_VARIABLE"): 1, (branch_and_bound, "_QUEUED_VALUES"): 300},
-    "one label": ALONE | {(branch_and_bound, "_WIDTHS"): (1,), (branch_and_bound, "_FIRST_COUNT"): 1},
+    "one label": ALONE
+    | {
+        (branch_and_bound, "_WIDTHS"): (1,),
+        (branch_and_bound, "_ANY_WIDTHS"): (1,),
+        (branch_and_bound, "_FIRST_COUNT"): 1,
+    },
 }
 small = st.integers(-9, 9)
 COSTS = {
@@ -110,6 +116,24 @@ def test_the_ranges_are_those_of_brute_force(search, drawn, data):
     assert box.exact.all()
     assert (outer.min(axis=0) <= box.lower).all() and (box.lower <= inner.min(axis=0)).all()
     assert (inner.max(axis=0) <= box.upper).all() and (box.upper <= outer.max(axis=0)).all()
+
+
+@fewer
+@given(st.integers(0, 2**32), st.sampled_from([0, 500, 10**6]), st.sampled_from([1, 8]))
+def test_ranges_of_s_curves_hold_however_far_the_shared_branching_goes(seed, leaf_values, probed):
+    rng, x = np.random.default_rng(seed), np.arange(25)
+    costs = (rng.uniform(50, 99, (4, 1)) / (1 + np.exp((x - rng.uniform(5, 20, (4, 1))) / 1.5))).astype(int)
+    points, weights = np.indices([25] * 3).reshape(3, -1).T, rng.integers(1, 9, 4)
+    points = np.c_[points, 36 - points.sum(axis=1)]
+    points = points[(points[:, 3] >= 0) & (points[:, 3] < 25) & (points @ weights <= 9 * weights.sum())]
+    problem = at.Problem(36, 0, [24] * 4, groups=[at.Group(range(4), upper=9 * weights.sum(), weights=weights)])
+    values, within = costs[range(4), points].sum(axis=1), rng.choice([0, 3, 30])
+    with pytest.MonkeyPatch.context() as patch, steering(NEAR_OPTIMAL.question, force=methods.PRUNING):
+        patch.setattr(pruned_ranges, "_LEAF_VALUES", leaf_values)
+        patch.setattr(pruned_ranges, "_PROBED_LEAVES", probed)
+        box = at.near_optimal(problem, at.Separable(costs), within=within)
+    near = points[values <= values.min() + within]
+    assert box.exact.all() and (box.lower == near.min(axis=0)).all() and (box.upper == near.max(axis=0)).all()
 
 
 @given(costed())

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Folding:
         if leaf in self.gone or leaf in self.held or not 0 < len(self.users[leaf]) <= 4:
             return ()
         indices = list(self.users[leaf])
-        constraints: list[Constraint] = [self.data.constraints[index] for index in indices]
+        constraints = cast(list[Constraint], [self.data.constraints[index] for index in indices])
         heirs = self._switch(leaf, constraints)
         if not heirs and len(constraints) == 1 and leaf in self.curves:
             [only] = constraints

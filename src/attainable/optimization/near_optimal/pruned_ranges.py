@@ -18,14 +18,16 @@ from ...tightening.box import Box
 from ...tightening.methods import attainable_box
 from ..costs.arithmetic import products, total
 from ..costs.rounding import OBJECTIVE_ROOM, affordable, rounded_slopes, tolerance
-from ..pruning.choices import Choices, choices_of
+from ..pruning.choices import choices_of
 from ..pruning.incumbent import Incumbent
-from ..pruning.lagrangian import bounded
+from ..pruning.lagrangian import Bounded, bounded
 from ..pruning.methods import PRUNING, pruning_work
 from ..pruning.searches.methods import settle
+from ..pruning.searches.splitting import halves
 from .near_part import NearPart
 
-_PROGRAMME_WORK = 2e7
+_LEAF_VALUES = 3_000_000
+_PROBED_LEAVES = 8
 _PROBE_WORK = 200_000
 
 
@@ -53,47 +55,71 @@ def _capped(near: NearPart, effort: Effort) -> Box:
 def _pruned(near: NearPart, effort: Effort) -> Box:
     choices = choices_of(near.case.system, near.case.table, effort)
     ceiling = choices.own_cost(near.ceiling)
-    root = bounded(choices, effort).under(ceiling)
-    ends = _Ends(root.choices, near.point, ceiling, effort)
+    ends = _Ends(bounded(choices, effort).under(ceiling), near.point, ceiling, effort)
     with contextlib.suppress(OutOfTime):
-        ends.choices = root.sharpened(_PROGRAMME_WORK, effort).under(ceiling).choices
+        ends.split(min(2 * len(choices), _LEAF_VALUES // len(ends.alive)))
         for variable in range(len(choices)):
             progress.status(partial("{:,} of {:,} ranges proved".format, variable, len(choices)))
             ends.close(variable, 1)
             ends.close(variable, -1)
-    lower, upper = ends.choices.point(ends.choices.starts[:-1]), ends.choices.point(ends.choices.starts[1:] - 1)
+    left = ends.choices.keep(ends.alive)
+    lower, upper = left.point(left.starts[:-1]), left.point(left.starts[1:] - 1)
     return Box(lower, upper, (lower == ends.seen[1]) & (upper == ends.seen[-1]), PRUNING)
 
 
 class _Ends:
-    """``seen[1]`` holds each variable's least value in the points found, and ``seen[-1]`` its greatest."""
+    """``seen[1]`` holds each variable's least value in the points found, and ``seen[-1]`` its greatest.
 
-    def __init__(self, choices: Choices, point: Array, ceiling: Any, effort: Effort) -> None:
-        self.choices, self.seen = choices, {1: point, -1: point}
+    Every point under the ceiling lies in one of the leaves, and takes only values that are ``alive``.
+    """
+
+    def __init__(self, root: Bounded, point: Array, ceiling: Any, effort: Effort) -> None:
+        self.choices, self.seen, self._root = root.choices, {1: point, -1: point}, root
         self._ceiling, self._effort = ceiling, effort
+        self.alive, self._leaves, self._best = np.ones(len(root.best), dtype=bool), [root], root.best[None]
 
-    def probe(self, choices: Choices) -> bool:
-        """Tell whether the choices hold a point under the ceiling."""
-        self._effort.check()
-        incumbent = Incumbent(choices, ceiling=self._ceiling)
-        settle(choices, incumbent, None, self._effort)
-        if (point := incumbent.point) is not None:
-            self.seen = {1: np.minimum(self.seen[1], point), -1: np.maximum(self.seen[-1], point)}
-        return point is not None
+    def split(self, times: int) -> None:
+        """Branch once for all ends, until no relaxation mixes distant values. Bounds in such leaves are sharp."""
+        leaves, waiting = [], [self._root]
+        for _ in range(times):
+            if not waiting:
+                break
+            self._effort.check()
+            if (node := waiting.pop(0)).relaxed.nearly_whole:
+                leaves.append(node)
+            else:
+                waiting += halves(node, self._ceiling, self._effort)
+        self._leaves = leaves + waiting
+        self._best = np.full((len(self._leaves), len(self.alive)), math.inf)
+        for line, leaf in zip(self._best, self._leaves, strict=True):
+            line[self.choices.find(leaf.choices.owners, leaf.choices.values)] = leaf.best
+        self.alive = (self._best < math.inf).any(axis=0)
+
+    def _probe(self, variable: int, outer: Array) -> bool:
+        """Tell whether a point under the ceiling takes one of these entries of a variable."""
+        bounds, ends = self._best[:, outer].min(axis=1), self.choices.values[[outer.min(), outer.max()]]
+        nodes = [self._leaves[k] for k in bounds.argsort()[: np.count_nonzero(bounds < math.inf)]]
+        if len(nodes) > _PROBED_LEAVES:
+            nodes[1:] = [replace(self._root, choices=self.choices.keep(self.alive), best=self._root.best[self.alive])]
+        for node in nodes:
+            self._effort.check()
+            incumbent = Incumbent(choices := node.choices.between(variable, *ends), ceiling=self._ceiling)
+            settle(choices, incumbent, None, self._effort, node.relaxed)
+            if (point := incumbent.point) is not None:
+                self.seen = {1: np.minimum(self.seen[1], point), -1: np.maximum(self.seen[-1], point)}
+                return True
+        return False
 
     def close(self, variable: int, side: int) -> None:
         """Drop values from one end, in steps that double, until the end is a value that was seen."""
-        stride = 1
+        choices, stride = self.choices, 1
+        entries = np.arange(*choices.starts[variable : variable + 2])[::side]
         while True:
-            choices = self.choices
-            values = choices.values[choices.entries(variable)][::side]
-            unseen = values[side * values < side * (self.seen[side][variable] - choices.origin.item(variable))]
-            if not len(unseen):
+            seen = self.seen[side][variable] - choices.origin.item(variable)
+            if not len(unseen := entries[self.alive[entries] & (side * choices.values[entries] < side * seen)]):
                 return
-            cut = unseen[min(stride - 1, (len(unseen) - 1) // 2)]
-            outer = (choices.owners == variable) & (side * choices.values <= side * cut)
-            if not self.probe(choices.keep(outer | (choices.owners != variable))):
-                self.choices = choices.keep(~outer)
+            if not self._probe(variable, outer := unseen[: min(stride, (len(unseen) + 1) // 2)]):
+                self.alive[outer] = False
             stride *= 2
 
 

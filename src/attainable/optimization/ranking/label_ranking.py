@@ -80,7 +80,7 @@ class LabelRanking:
             raise GaveUp("the sums of groups have too many values")
         root, terms = bounded(choices, self._effort), costed.terms(self._first)
         self._root = root if costed is self._costed else None
-        optimum, last = choices.own_cost(total(terms)), choices.own_cost(total(terms) + self._spare)
+        optimum, last = (choices.own_cost(total(terms) + spare) for spare in (tolerance(terms), self._spare))
         # Floats are bounded from below by a hair, which must not hold back the points that tie with a lost label.
         hair = 0 if choices.whole else tolerance(terms)
         count, widths, given = int((root.best <= as_float(optimum)).sum()) - len(choices), list(_WIDTHS), 0

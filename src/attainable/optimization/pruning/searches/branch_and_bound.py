@@ -21,6 +21,7 @@ _NODE_WORK = 20_000
 _FIRST_DIVE = 2_000_000
 _DIVE_GROWTH = 8
 _WIDTHS = (200, 5_000, 150_000)
+_ANY_WIDTHS = (60, 600, 6_000)  # where any point will do, a split is cheaper than very many labels
 _GOOD_SPLIT = 0.1  # the share of the gap that a split must close to go before more labels
 _WIDEST_VARIABLE = 500
 _LOG_POINTS = 6.0
@@ -85,8 +86,9 @@ class Branching:
             local = min(ceiling, self._next_ceiling(node, bound)) if nearly else ceiling
             near = node.under(local)
             promising = near.choices.sizes.max() <= _WIDEST_VARIABLE and (nearly or _few(near, local))
-            for width in _WIDTHS if promising else ():
-                lost = self._search(near, local, width)
+            for width in (_ANY_WIDTHS if incumbent.any_point else _WIDTHS) if promising else ():
+                # Any point is welcome at the first try, even one that passes the local ceiling.
+                lost = self._search(near, ceiling if incumbent.any_point and width == _ANY_WIDTHS[0] else local, width)
                 bound = max(bound, min(lost, incumbent.after(local)))
                 if bound > (ceiling := min(ceiling, incumbent.cutoff)):
                     return []

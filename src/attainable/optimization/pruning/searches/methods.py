@@ -14,6 +14,7 @@ from ..choices import Choices
 from ..core_search import CoreSearch
 from ..incumbent import Incumbent
 from ..lagrangian import Bounded, bounded
+from ..segment_lp import Relaxed
 from .assignment import Assignment, is_assignment
 from .branch_and_bound import Branching
 from .levels import Levels, levels_of
@@ -32,10 +33,11 @@ class Core:
     choices: Choices
     incumbent: Incumbent
     effort: Effort
+    near: Relaxed | None = None
 
     @cached_property
     def root(self) -> Bounded:
-        node = bounded(self.choices, self.effort)
+        node = bounded(self.choices, self.effort, self.near)
         self.incumbent.raise_bound(node.bound)
         offer_rounded(node, self.incumbent)
         return node
@@ -106,9 +108,9 @@ def head_start(choices: Choices) -> float:
     return HEAD_START + _ENCODING_WORK * (len(choices) / 10 + booleans / max(1, int(rows) / 4))
 
 
-def settle(choices: Choices, incumbent: Incumbent, options: Any, effort: Effort) -> None:
+def settle(choices: Choices, incumbent: Incumbent, options: Any, effort: Effort, near: Relaxed | None = None) -> None:
     """Improve the incumbent until it is settled. ``options`` are for CP-SAT."""
-    core = Core(choices, incumbent, effort)
+    core = Core(choices, incumbent, effort, near)
 
     def search(share: Effort) -> None:
         if SEARCHES.least_work(core) == LAST_RESORT and core.rows > MOST_ROWS:
