@@ -23,7 +23,14 @@ def sibling_groups(draw):
     return Case(sum(x), lower, upper, groups=groups)
 
 
-KINDS = STRUCTURES | {"edges": edge_cases, "sibling groups": sibling_groups()}
+@st.composite
+def signed_sums(draw):
+    lower, upper, x = draw(boxes(3, 4, 3))
+    signs = [(-1) ** i for i in range(len(x))]
+    return Case(sum(sign * value for sign, value in zip(signs, x, strict=True)), lower, upper, signs)
+
+
+KINDS = STRUCTURES | {"signs": signed_sums(), "edges": edge_cases, "sibling groups": sibling_groups()}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -4,10 +4,8 @@ Heuristics propose orders, and the estimate of the diagram's size picks one. The
 share of the diagram.
 """
 
-import heapq
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
@@ -89,47 +87,20 @@ class _Search:
         yield self._closing(np.arange(self._size))
         for key in rows.sizes, -self._peak / rows.sizes, -self._peak:
             yield self._closing(rows.take(np.argsort(key, kind="stable")).columns)
-        yield self._outward(self._outward(rows.columns.item(0)).item(-1))
-
-    def _neighbours(self) -> tuple[list[list[int]], list[list[int]]]:
-        """Return the rows of each variable, and the variables of each row."""
-        rows, columns, starts = (
-            self._row[self._entries].tolist(),
-            self._rows.columns.tolist(),
-            self._rows.starts.tolist(),
-        )
-        return [rows[a:b] for a, b in pairwise(self._starts)], [columns[a:b] for a, b in pairwise(starts)]
 
     def _closing(self, variables: Array) -> Array:
         """Keep this order, except that a variable which alone is missing from a row comes at once."""
-        (rows_of, members), missing = self._neighbours(), self._rows.sizes.tolist()
+        rows, columns = self._row[self._entries].tolist(), self._rows.columns.tolist()
+        starts, missing = self._rows.starts.tolist(), self._rows.sizes.tolist()
         placed: dict[int, None] = {}
         pending = [*reversed(range(self._size)), *variables[::-1].tolist()]
         while pending:
             if (variable := pending.pop()) not in placed:
                 placed[variable] = None
-                for row in rows_of[variable]:
+                for row in rows[self._starts[variable] : self._starts[variable + 1]]:
                     missing[row] -= 1
                     if missing[row] == 1:
-                        pending += members[row]
-        return np.fromiter(placed, np.int64)
-
-    def _outward(self, first: int) -> Array:
-        """Search breadth first, as Cuthill and McKee do. A long row is followed only when no shorter one is left."""
-        (rows_of, members), seen = self._neighbours(), set()
-        placed: dict[int, None] = {}
-        waiting: list[tuple[int, int, int]] = []
-        for start in [first, *range(self._size)]:
-            variables = [start]
-            while variables:
-                for variable in variables:
-                    if variable not in placed:
-                        placed[variable] = None
-                        for row in rows_of[variable]:
-                            if row not in seen:
-                                seen.add(row)
-                                heapq.heappush(waiting, (len(members[row]).bit_length() // 2, len(seen), row))
-                variables = members[heapq.heappop(waiting)[2]] if waiting else []
+                        pending += columns[starts[row] : starts[row + 1]]
         return np.fromiter(placed, np.int64)
 
     def greedy(self, pull: float, first: int | None) -> Array:
