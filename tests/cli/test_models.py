@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -94,3 +95,12 @@ def test_the_best_solutions_of_a_linear_model(run):
 )
 def test_bad_input_exits_with_2(run, line, message):
     assert message in run(line, 2)
+
+
+def test_an_estimate_where_a_count_is_dear(run):
+    model = cp_model.CpModel()
+    starts = [model.new_int_var(0, 10**6, f"start{i}") for i in range(3)]
+    model.add_no_overlap(model.new_fixed_size_interval_var(start, 10**5, "") for start in starts)
+    write_model(model, "wide.pb")
+    found = json.loads(run("count wide.pb --estimate --error 0.1 --seed 1 --json"))["estimate"]
+    assert 0.9 * found["low"] <= math.perm(8 * 10**5 + 3, 3) <= 1.1 * found["high"]

@@ -61,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
 
     count = command("count", commands.count, "budget.csv --total 400", *asking)
     count.add_argument("--estimate", action="store_true", help="give a 95%% interval where an exact count is dear")
-    count.add_argument("--error", type=_amount, metavar="SHARE", help="its reach to either side (default: 0.01)")
+    count.add_argument("--error", type=_share, metavar="SHARE", help="its reach to either side (default: 0.01)")
     count.add_argument("--seed", type=_natural, metavar="N", help="give the same estimate each time")
 
     listing = command("list", commands.list_points, "paper.csv --total 15 --limit 4", "csv", *asking)
@@ -179,6 +179,12 @@ def _positive(text: str) -> int:
     if not (value := _natural(text)):
         raise argparse.ArgumentTypeError("it must be 1 or more")
     return value
+
+
+def _share(text: str) -> float:
+    if not 0 < (share := _amount(text)) < 1:
+        raise argparse.ArgumentTypeError(f"it must be a share above 0 and below 1, such as 0.01, not {text}")
+    return max(share, 1e-12)
 
 
 def _seconds(text: str) -> float:

@@ -38,6 +38,7 @@ def count(options: Namespace) -> None:
         raise InputError("--error and --seed are for --estimate")
     asked = subject(options)
     if options.estimate:
+        options.error = options.error or 0.01
         output.estimate(guess := asked.estimate(), options)
         points = guess.high
     else:

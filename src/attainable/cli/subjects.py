@@ -38,8 +38,7 @@ class ProblemSubject:
         return enumeration.count(self.problem, **self._timed)
 
     def estimate(self) -> enumeration.Estimate:
-        error = {} if self._options.error is None else {"error": self._options.error}
-        return enumeration.estimate(self.problem, rng=self._options.seed, **error, **self._timed)
+        return enumeration.estimate(self.problem, error=self._options.error, rng=self._options.seed, **self._timed)
 
     def points(self, start: int, stop: int | None) -> Iterator[Point]:
         if self._options.time_limit is None:
@@ -92,7 +91,9 @@ class ModelSubject:
         return self._cpsat.count(self.model, self.variables, **self._settings)
 
     def estimate(self) -> enumeration.Estimate:
-        return enumeration.Estimate.known(self.count())
+        from ..cpsat.solutions.questions import estimate
+
+        return estimate(self.model, self.variables, self._options.error, self._options.seed, **self._settings)
 
     def points(self, start: int, stop: int | None) -> Iterator[Point]:
         self.refuse("start")

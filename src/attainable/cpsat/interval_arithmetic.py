@@ -1,12 +1,14 @@
 """Interval arithmetic, one constraint after another, on products, maxima, elements, quotients and remainders."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ..backend.model_data import Definition, Expression
 from ..basics.errors import NoPoint
 from ..basics.integers import Array, End, ceil_div, pack
 
 Range = tuple[int, int]
+
+_FAR = 2**200  # past every value of a variable, so a result that reaches it fits none
 
 
 class _Box:
@@ -49,6 +51,28 @@ def apply_definitions(definitions: Sequence[Definition], lower: Array, upper: Ar
         if before == (box.lower, box.upper):
             break
     return pack(box.lower), pack(box.upper)
+
+
+def unrestricting(definitions: Sequence[Definition], lower: Array, upper: Array) -> Iterator[tuple[Definition, int]]:
+    """Yield each definition whose target is one variable with room for every result in the box, and that variable."""
+    box = _Box(lower, upper)
+    for definition in definitions:
+        terms, used = definition.target.terms, {i for argument in definition.arguments for i in argument.terms}
+        if definition.kind in ("int_div", "int_mod") or list(map(abs, terms.values())) != [1] or used & terms.keys():
+            continue
+        if definition.kind == "element":
+            first, last = box.reach(definition.arguments[0])
+            if first < 0 or last >= len(definition.arguments) - 1:
+                continue
+        before = {i: (box.lower[i], box.upper[i]) for i in (*used, *terms)}
+        (target,) = terms
+        box.lower[target], box.upper[target] = -_FAR, _FAR
+        _RULES[definition.kind](box, definition.target, definition.arguments)
+        fits = before[target][0] <= box.lower[target] and box.upper[target] <= before[target][1]
+        for i, (least, most) in before.items():
+            box.lower[i], box.upper[i] = least, most
+        if fits:
+            yield definition, target
 
 
 def _times(left: Range, right: Range) -> Range:

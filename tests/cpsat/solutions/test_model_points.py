@@ -144,3 +144,36 @@ def test_a_search_that_begins_again_repeats_and_loses_nothing(monkeypatch, width
     with steered("CP-SAT"):
         found = sorted(cpsat.points(model, map(model.get_int_var_from_proto_index, range(width))))
     assert found == list(itertools.permutations(range(6), width))
+
+
+def test_results_that_nothing_needs_are_not_lowered():
+    model = cp_model.CpModel()
+    x = [model.new_int_var(0, 10**6, "") for _ in range(6)]
+    area, top, cost = (model.new_int_var(0, 10**13, "") for _ in range(3))
+    model.add(sum(x) == 10**6)
+    model.add_multiplication_equality(area, x[:2])
+    model.add_max_equality(top, [area, *x])
+    model.add(cost == top + 3 * x[0])
+    assert cpsat.count(model, x) == math.comb(10**6 + 5, 5)
+
+
+@given(st.data())
+def test_results_with_and_without_room(data):
+    model, ends = cp_model.CpModel(), st.sampled_from([0, 2, 5, 999])
+    variables = x = [model.new_int_var(-1, 2, "") for _ in range(3)]
+    for _ in range(3):
+        a, b, c = (data.draw(st.sampled_from(range(len(variables))).map(variables.__getitem__)) for _ in range(3))
+        result = model.new_int_var(-data.draw(ends), data.draw(ends), "")
+        kind, target = data.draw(st.integers(0, 3)), data.draw(st.integers(1, 2)) * result
+        if kind == 0:
+            model.add_max_equality(target, [a, b])
+        elif kind == 1:
+            model.add_multiplication_equality(target, [a, x[1]])
+        elif kind == 2:
+            index = data.draw(st.sampled_from([x[0], x[0] + 1, x[0] + 2]))
+            model.add_element(index, [a, b, c, 4], target)
+        else:
+            model.add(target == a + b - c)
+        variables = [*variables, result]
+    with steered("rows"):
+        assert sorted(cpsat.points(model, x)) == sorted({tuple(point[:3]) for point in solutions(model)})

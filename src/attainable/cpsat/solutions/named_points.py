@@ -1,6 +1,8 @@
 """The case that the questions about a model's points are asked about."""
 
+import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -13,10 +15,11 @@ from ...backend.model_files import why_invalid
 from ...backend.options import Options
 from ...backend.ortools_types import CpModel
 from ...backend.solution_stream import SolutionStream
-from ...basics.integers import Array, dtype_for, magnitude, pack
+from ...basics.integers import Array, assigned, dtype_for, magnitude, pack
 from ...structure.effort import Effort
 from ...structure.system import System
 from ...tightening.propagation import propagate
+from ..interval_arithmetic import unrestricting
 from ..linear_part import linear_relaxation
 from ..lowering.constraint_rows import has_rows, lower
 from ..lowering.determined import determined
@@ -103,10 +106,13 @@ class NamedPoints:
             with presolving(self._model, self.data, Effort(effort.left), self._options) as cut:
                 system = propagate(system.within(*cut(system.lower, system.upper, math.inf)))
             effort.check()
+        idle = self._idle_definitions(system)
+        targets = list(idle.values())
+        system = system.within(system.lower, assigned(system.upper, targets, system.lower[targets]))
         known, rows = determined(self.data, system, self._columns), RowBuilder(system, effort)
         everything = len(known) == len(system)
         try:
-            for index in self.data.others:
+            for index in (index for index in self.data.others if index not in idle):
                 constraint, first = self.data.constraints[index], len(rows)
                 assert constraint
                 lower(rows, constraint, self.data)
@@ -119,6 +125,22 @@ class NamedPoints:
         system = projected(rows.system().snapped(), kept)
         self.rows, self.is_determined = projected(system, list(range(self.width))), len(system) == len(kept)
         return self.rows
+
+    def _idle_definitions(self, system: System) -> dict[int, int]:
+        """Return the target of each constraint that only names a result which nothing needs, such as a cost."""
+        if not (spare := list(unrestricting(self.data.definitions, system.lower, system.upper))):
+            return {}
+        members = {index: own.variables for index in self.data.others if (own := self.data.constraints[index])}
+        uses = Counter(itertools.chain(self._columns, system.values, *members.values()))
+        order = list(uses)
+        columns = projected(system, order).rows.columns
+        uses.update(order[place] for place in np.unique(columns[columns < len(order)]).tolist())
+        idle = {}
+        for definition, target in reversed(spare):  # a result is mostly defined before it is used
+            if uses[target] == 1:
+                idle[definition.constraint] = target
+                uses.subtract(members[definition.constraint])
+        return idle
 
     @cached_property
     def stream(self) -> SolutionStream:

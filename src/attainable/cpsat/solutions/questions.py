@@ -22,7 +22,8 @@ from ...basics.integers import Array, pack
 from ...enumeration.counting.methods import count_points
 from ...enumeration.methods import timely, unordered_blocks
 from ...enumeration.questions import _int64, _tuples, _watched
-from ...enumeration.sampling.methods import uniform_points
+from ...enumeration.sampling.estimates import Estimate
+from ...enumeration.sampling.methods import estimated_points, uniform_points
 from ...enumeration.sampling.questions import checked_size
 from ...enumeration.sampling.random_integers import generator
 from ...enumeration.space import Frame, Space
@@ -127,6 +128,23 @@ def count(
             return counted(asked.points(), asked.effort, asked.too_long)
     except NoPoint:
         return 0
+
+
+@progress.shown
+def estimate(
+    model: CpModel, variables: Variables, error: float, rng: Seed, within: Number | None, time_limit: float | None
+) -> Estimate:
+    """For the command ``count``: an estimate where the rows have one point for each point, and otherwise the count."""
+    asked = _Asked(model, variables, within, time_limit, None, None)
+    try:
+        with _refusing("count"):
+            points, effort = asked.points(), asked.effort
+            with contextlib.suppress(GaveUp):
+                if not points.why_no_rows and (rows := points.lowered(effort)) and points.is_determined:
+                    return estimated_points(rows, error, generator(rng), effort)
+            return Estimate.known(counted(points, effort, asked.too_long))
+    except NoPoint:
+        return Estimate.known(0)
 
 
 @progress.shown
