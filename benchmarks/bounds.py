@@ -39,22 +39,26 @@ def raw_sum(label, share):
     return Figure(f"`sum_bounds`, 10^7 variables, {label}", "time over bare numpy", ours / theirs, detail, at_most=1.5)
 
 
-def against_solves(work, problems, target):
-    """Add up the times over several seeds, and count the ranges that presolve alone gets exactly."""
+def against_solves(work, problems, target, every=1):
+    """Add up the times over several seeds, and count the ranges that presolve alone gets exactly.
+
+    The peer solves for one in ``every`` so many variables, and its time is scaled up.
+    """
     ours = theirs = exact = size = unproved = 0
     for problem in problems:
         model, variables = plain_model(problem)
         time, found = timed(lambda problem=problem: at.bounds(problem))
         ours += time
-        time, expected = solved_ranges(model, variables, SOLVE_SECONDS)
-        theirs += time
-        ends = list(zip(chain(*ranges(found)), chain(*expected), strict=True))
+        time, expected = solved_ranges(model, variables[::every], SOLVE_SECONDS)
+        theirs += time * len(variables) / len(expected)
+        ends = list(zip(chain(*ranges(found)[::every]), chain(*expected), strict=True))
         assert found.exact.all()
         assert all(end in (own, None) for own, end in ends)
         unproved += sum(end is None for _, end in ends)
         exact += sum(pair == true for pair, true in zip(presolved_ranges(presolve(model)), ranges(found), strict=True))
         size += len(problem)
     figure = speedup(work, "2n solves", ours, theirs, target)
+    figure.detail += f", scaled up from one variable in {every}" * (every > 1)
     figure.detail += f"; presolve alone gets {exact:,} of {size:,} ranges"
     figure.detail += f"; {unproved} solves stopped at {SOLVE_SECONDS} s" * bool(unproved)
     return figure
@@ -161,7 +165,7 @@ def run():
     arguments = one_sum(10**5, lambda room: 50)
     yield from against_presolve("`bounds(Problem(...))`, one sum, 10^5 variables", lambda: at.Problem(*arguments), 500)
     yield from nested()
-    yield against_solves("`bounds`, sparse 100 x 100 table, about 1,000 capped cells", [sparse_table(0)], 100)
+    yield against_solves("`bounds`, sparse 100 x 100 table, about 1,000 capped cells", [sparse_table(0)], 100, 10)
     for seed, share in enumerate([0.002, 0.02, 0.5, 0.99]):
         work = f"`bounds`, one weighted sum, 50 variables, total at {share:.1%} of its range"
         yield against_solves(work, [weighted_sum(seed, share)], 20)

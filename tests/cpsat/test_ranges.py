@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 import attainable as at
 from attainable import cpsat
 from attainable.backend import solving
+from attainable.backend.guards import guarded
 from attainable.cpsat import near_optimum
 from attainable.cpsat.ranges import questions as ranges
 
@@ -82,8 +83,8 @@ def presolved(model):
     model.clear_assumptions()
     solver.parameters.stop_after_presolve = solver.parameters.keep_all_feasible_solutions_in_presolve = True
     solver.parameters.fill_tightened_domains_in_response = True
-    solver.solve(model)
-    return [list(own.domain) for own in solver.response_proto.tightened_variables]
+    solver.solve(guarded(model)[0])  # a rewritten modulo or reservoir may presolve less well
+    return [list(own.domain) for own in solver.response_proto.tightened_variables][: len(model.proto.variables)]
 
 
 @given(models())
