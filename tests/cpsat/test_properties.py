@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 import attainable as at
 from attainable import cpsat
+from attainable.backend.reading import read_model
 
 
 def ranges(points):
@@ -17,9 +18,14 @@ def ranges(points):
 
 def check_conflict(case, error):
     conflict, shown = set(error.conflict), f"{error}\n{case.model.proto}"
+    # A conflict also names the tasks that clash. The oracle cannot leave one out, so it cannot judge minimality then.
+    tasks = conflict & {
+        f"constraint {i}" for i, own in enumerate(read_model(case.model).constraints) if own.kind == "interval"
+    }
+    conflict -= tasks
     assert conflict <= set(case.rules | case.assumptions), shown
     assert not case.points(only=conflict), shown
-    if "fewer" not in str(error):
+    if "fewer" not in str(error) and not tasks:
         assert all(case.points(only=conflict - {name}) for name in conflict), shown
 
 
