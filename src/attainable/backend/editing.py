@@ -78,6 +78,12 @@ def feasibility_clone(model: CpModel, data: ModelData, lower: Array, upper: Arra
     return clone
 
 
+def add_assumptions(clone: CpModel, data: ModelData) -> None:
+    """Make each assumption a constraint."""
+    for variable, value in data.assumptions:
+        clone.add(clone.get_int_var_from_proto_index(variable) == value)
+
+
 def drop_constraints(clone: CpModel, data: ModelData, constraints: Iterable[int]) -> None:
     """Switch constraints off in place. An interval, which others refer to, is made absent."""
     absent = clone.new_constant(0).index

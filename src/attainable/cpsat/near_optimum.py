@@ -106,8 +106,7 @@ class _Search:
         clone = editing.narrowed_clone(self._model, self._data, lower, upper)
         clone.clear_objective()  # type: ignore[no-untyped-call, unused-ignore]
         clone.clear_assumptions()
-        for variable, value in self._data.assumptions:
-            clone.add(editing.variables_at(clone, [variable])[0] == value)
+        editing.add_assumptions(clone, self._data)
         if self._objective.domain:
             ends = [min(max(end, -_INT64 - 1), _INT64) for interval in self._objective.domain for end in interval]
             added = clone.add_linear_constraint(_sum(clone, self.slopes), *ends[:2]).with_name("the objective's domain")

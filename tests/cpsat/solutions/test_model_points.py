@@ -15,6 +15,8 @@ from ortools.sat.python import cp_model
 import attainable as at
 from attainable import cpsat
 from attainable.backend import solution_stream
+from attainable.basics import limits
+from attainable.cpsat.solutions import model_report
 from attainable.cpsat.solutions.methods import MODEL_POINTS
 from attainable.structure import planner
 
@@ -177,3 +179,30 @@ def test_results_with_and_without_room(data):
         variables = [*variables, result]
     with steered("rows"):
         assert sorted(cpsat.points(model, x)) == sorted({tuple(point[:3]) for point in solutions(model)})
+
+
+def test_past_the_limit_of_listing_a_count_and_a_sample_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "LISTED_SOLUTIONS", 10)
+    model = cp_model.CpModel()
+    model.add_circuit([(i, j, model.new_bool_var("")) for i, j in itertools.permutations(range(8), 2)])
+    for question in (cpsat.count, functools.partial(cpsat.sample, size=1)):
+        with pytest.raises(at.LimitError, match="no compact form"):
+            question(model)
+    assert cpsat.count(model, time_limit=600) == math.factorial(7)
+
+
+def test_a_report_estimates_what_it_cannot_count(monkeypatch):
+    monkeypatch.setattr(model_report, "_LISTING_WORK", 0)
+    model = cp_model.CpModel()
+    starts = [model.new_int_var(0, 10**8, "") for _ in range(3)]
+    model.add_no_overlap(model.new_fixed_size_interval_var(start, 10**7, "") for start in starts)
+    found = cpsat.report(model)
+    assert (found.tightened_points, found.feasible_points) == ((10**8 + 1) ** 3, None)
+    assert found.estimate.points == pytest.approx(math.perm(8 * 10**7 + 3, 3), rel=0.05)
+    assert "estimate" in found.notes[0]
+
+
+@pytest.mark.parametrize("question", [cpsat.count, lambda *model, **limit: list(cpsat.points(*model, **limit))])
+def test_no_time_is_an_error_and_no_short_answer(question):
+    with pytest.raises(at.LimitError, match="in time"):
+        question(permutations(12), time_limit=0)

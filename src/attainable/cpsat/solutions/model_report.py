@@ -120,9 +120,6 @@ def _feasible(
                 raise NoPoint
             if found.exact:
                 return found.points, None, []
-            return (
-                None,
-                found,
-                [f"The number of feasible points is an estimate ({interval(found)}). Not counted: {reason}."],
-            )
+            note = f"The number of feasible points is an estimate ({interval(found)}). Not counted: {reason}."
+            return None, found, [note]
     return None, None, [f"The number of feasible points is unknown: {reason}."]

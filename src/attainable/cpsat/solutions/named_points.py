@@ -151,8 +151,7 @@ class NamedPoints:
             system = self._narrowed(self._effort)
             lower, upper = system.lower, system.upper
         clone = editing.feasibility_clone(self._model, data, pack(lower[:size]), pack(upper[:size]))
-        for variable, value in data.assumptions:
-            clone.add(editing.variables_at(clone, [variable])[0] == value)
+        editing.add_assumptions(clone, data)
         for k, terms in enumerate(self._sums, len(lower) - len(self._sums)):
             indices.append(editing.add_sum(clone, terms, lower.item(k), upper.item(k)).index)
         check_solvable(clone)
