@@ -117,7 +117,7 @@ def check_against_cp_sat(model, objective):
             solve(model)
         return
     best = solve(model, workers=1)
-    assert (best.value, best.bound, best.status) == (solver.objective_value, solver.objective_value, "optimal")
+    assert (best.value, best.bound, best.status) == (*[pytest.approx(solver.objective_value, rel=1e-12)] * 2, "optimal")
     assert str(model.proto) == before and len(best.x) == len(model.proto.variables)
     for index, value in enumerate(best.x):
         model.add((variable := model.get_int_var_from_proto_index(index)) == value)

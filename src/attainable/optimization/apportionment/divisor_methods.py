@@ -36,11 +36,14 @@ class DivisorMethod:
             lower, upper = self._windows(total, shares.guide, lower, upper)
         seats, loose, need = lower.copy(), np.flatnonzero(lower < upper), total - exact_sum(lower)
         if need:
-            lower, upper = lower[loose], upper[loose]
+            lower, upper, weights = lower[loose], upper[loose], shares.whole(loose)
+            if (upper - lower == 1).all() and (lower == lower[0]).all() and (weights == weights[0]).all():
+                seats[loose[:need]] += 1  # equal items tie, and there may be very many of them
+                return seats
             left = need + exact_sum(lower)
             forest = as_plain_forest(System(lower, upper, Rows.of([(dict.fromkeys(range(len(loose)), 1), left, left)])))
             assert forest
-            seats[loose] = solve_nested(forest, self._priority(shares.whole(loose).tolist(), total), Effort())
+            seats[loose] = solve_nested(forest, self._priority(weights.tolist(), total), Effort())
         return seats
 
     def _priority(self, weights: list[int], total: int) -> Callable[[Array, Array], Array]:
@@ -70,11 +73,12 @@ class DivisorMethod:
             return np.concatenate(list(rounded(scale)), dtype=np.int64, casting="unsafe")
 
         spare, scale = len(shares) / 1000 + 2, max(total, 1) / float(shares.sum())
-        under, over = (0.0, -math.inf), (math.inf, math.inf)
+        under, over, stalled = (0.0, -math.inf), (math.inf, math.inf), 0
         for turn in range(_ROUNDS):
             given = sum(float(piece.sum()) for piece in rounded(scale))
+            stalled = stalled + 1 if given in (under[1], over[1]) else 0  # as it does where many items tie
             under, over = (scale, given) if given <= total else under, (scale, given) if given >= total else over
-            if over[1] - under[1] <= 4 * spare or over[0] <= under[0] * (1 + MARGIN):
+            if over[1] - under[1] <= (len(shares) if stalled > 3 else 4 * spare) or over[0] <= under[0] * (1 + MARGIN):
                 break
             aim = total + (spare if over[1] - total > total - under[1] else -spare) / 2
             if over[1] - under[1] == math.inf:

@@ -93,7 +93,7 @@ class _Ends:
         self._best = np.full((len(self._leaves), len(self.alive)), math.inf)
         for line, leaf in zip(self._best, self._leaves, strict=True):
             line[self.choices.find(leaf.choices.owners, leaf.choices.values)] = leaf.best
-        self.alive = (self._best < math.inf).any(axis=0)
+        self.alive = self._best.min(axis=0) < math.inf
 
     def _probe(self, variable: int, outer: Array) -> bool:
         """Tell whether a point under the ceiling takes one of these entries of a variable."""

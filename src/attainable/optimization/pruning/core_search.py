@@ -4,6 +4,7 @@ import collections
 import contextlib
 import math
 import os
+import threading
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
@@ -20,6 +21,7 @@ _GROWTH = 4
 _TRIAL_WORK = WORK_PER_SECOND
 _PROGRAMME_WORK = 4e6
 _POLL_SECONDS = 0.02
+_PATIENCE = 0.2  # seconds for CP-SAT to stop and hand over its bound
 # Presolve takes longer over the Booleans of long tables than the search that it saves.
 _LIGHT = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 _LEAN = _LIGHT | {"cp_model_presolve": False, "linearization_level": 2, "num_workers": 1}
@@ -148,9 +150,15 @@ class CoreSearch:
                     incumbent.raise_bound(min(ceiling, model.cost(bounds.pop())))
                 cutoff = incumbent.cutoff
         finally:
-            running.stop()
-            self._learn(model, running.outcome(), ceiling)
+            # Presolve can be deaf for a second. The thread is no daemon, so that Python does not exit under CP-SAT.
+            threading.Thread(target=running.stop, name="stopping CP-SAT", daemon=False).start()
+            if stopped := running.wait(_POLL_SECONDS / 4 if incumbent.settled else _PATIENCE):
+                self._learn(model, running.outcome(), ceiling)
+            elif points:
+                incumbent.offer(choices, model.picks(points.pop()))
         if not incumbent.settled:
+            if not stopped:
+                raise OutOfTime
             running.outcome().settled()
 
     def _learn(self, model: CoreModel, outcome: Any, ceiling: Any) -> None:

@@ -22,6 +22,7 @@ from ..pruning.lagrangian import Bounded, bounded
 from ..pruning.searches.label_setting import Labels
 
 _WIDTHS = [256 * 4**k for k in range(6)]
+_LABELS = 300_000  # in one pass, unless the points given so far have earned it more
 _RADIUS = 8
 _WORTHWHILE = 32  # values a variable, from which a box around the optimum saves work
 _LISTED = 10 * WIDE
@@ -33,7 +34,7 @@ class LabelRanking:
     def __init__(self, costed: CostedSystem, first: Array, spare: Any, effort: Effort) -> None:
         self._costed, self._first, self._spare, self._effort = costed, first, spare, effort
         self._values = exact_sum(costed.system.sizes())
-        self._root: Bounded | None = None
+        self.root: Bounded | None = None
 
     @property
     def applies(self) -> bool:
@@ -79,7 +80,7 @@ class LabelRanking:
         if choices.listed < len(choices):
             raise GaveUp("the sums of groups have too many values")
         root, terms = bounded(choices, self._effort), costed.terms(self._first)
-        self._root = root if costed is self._costed else None
+        self.root = root if costed is self._costed else None
         optimum, last = (choices.own_cost(total(terms) + spare) for spare in (tolerance(terms), self._spare))
         # Floats are bounded from below by a hair, which must not hold back the points that tie with a lost label.
         hair = 0 if choices.whole else tolerance(terms)
@@ -98,14 +99,6 @@ class LabelRanking:
             if whole and ceiling >= last:
                 return
             count, widths = (count + count // 2 + 8, widths) if whole else (count, widths[1:])
+            if not whole and widths and widths[0] > max(_LABELS / len(choices), 64 * stop):
+                break
         raise GaveUp("too many partial points are near the optimum")
-
-    def floors(self, point: Array) -> tuple[Array, Array] | None:
-        """Return by how much, at least, a point with each variable under this one's, or over it, passes the optimum."""
-        if not (root := self._root):
-            return None
-        choices, optimum = root.choices, total(self._costed.terms(self._first))
-        beyond = choices.values - (point - choices.origin)[choices.owners]
-        under, over = (choices.least(np.where(side * beyond > 0, root.best, math.inf)) for side in (-1, 1))
-        offset = as_float(choices.own_cost(optimum)) + choices.whole
-        return (under - offset) * choices.unit, (over - offset) * choices.unit

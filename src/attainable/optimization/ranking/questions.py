@@ -18,7 +18,7 @@ from ..optimizer import Optimizer
 from ..questions import Objective
 from ..routes import Optimum
 from .label_ranking import LabelRanking
-from .lawler import by_partition
+from .lawler import Partition
 
 _LABELS = "label setting"
 
@@ -112,10 +112,8 @@ class _Ranking:
 
     @cached_property
     def _partition(self) -> Iterator[Optimum]:
-        def floors(point: Array) -> Any:
-            return (excess := self._labels and self._labels.floors(point)) and [self._first.cost + e for e in excess]
-
-        return by_partition(self._optimizer, self._first, self._ceiling, floors, self._effort)
+        root = self._labels.root if self._labels else None
+        return Partition(self._optimizer, self._first, root, self._effort).points(self._ceiling)
 
     def by_partition(self, effort: Effort) -> list[Optimum]:
         for found in self._partition:

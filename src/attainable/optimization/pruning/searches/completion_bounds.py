@@ -89,7 +89,8 @@ class CompletionBounds:
     def full(self, level: int, labels: Array, states: Array | None, limit: float) -> Array:
         """Return each label's greatest bound, in pieces that stay in the cache and on one thread."""
         labels, bounds = labels.astype(float, copy=False), np.empty(labels.shape[1])
-        if states is None and len(bounds) > _MANY and level < len(self._levels) and len(self._prices) > 1:
+        options = len(self._levels.costs) - self._levels.starts[level]
+        if states is None and len(bounds) > max(_MANY, 4 * options) and options and len(self._prices) > 1:
             self._follow(level, labels[:, :: len(bounds) // (4 * _SAMPLE) + 1], limit)
         for start in range(0, len(bounds), _PIECE):
             piece = slice(start, start + _PIECE)
