@@ -114,6 +114,7 @@ def rows():
         ("3,000 variables of three widths", drawn(2, 5, 3000), 10**1700),
     ]:
         yield f"`unrank`, {label}", SUFFIXES, unranking(one_sum(widths), index)
+    yield "100,000 points by number, 15 digits", SUFFIXES, numbering(one_sum([9] * 15), 10**5)
     for label, problem in {
         "8 wide variables": one_sum(drawn(10**5, 10**6, 8)),
         "wide departments": departments(5, 6, 120),
