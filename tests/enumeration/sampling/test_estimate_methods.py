@@ -1,6 +1,7 @@
 """Estimates against known counts: the interval must cover as often as it says. All draws are seeded."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from oracle import cases, edge_cases
 import attainable as at
 from attainable.basics import limits
 from attainable.enumeration import Estimate, estimate
+from attainable.enumeration.sampling.islands import refined, settled
+from attainable.structure.effort import Effort
 from attainable.structure.planner import steering
 
 from .known_counts import KNOWN, square
@@ -42,6 +45,13 @@ def test_the_interval_covers_known_counts(problem, count):
     assert sum(not each.low <= count <= each.high for each in found) <= 6
     assert all(not each.exact and each.low / each.points > 0.949 and each.high / each.points < 1.052 for each in found)
     assert sum(each.points for each in found) / 40 == pytest.approx(count, rel=0.012)
+
+
+def test_the_interval_covers_where_weights_are_skewed():
+    """The weights are log-normal, with a mean of 1."""
+    particles = SimpleNamespace(most=10**6, overhead=0, work=1, run=lambda *given: given[2].normal(-2, 2, given[:2]))
+    runs = (refined([settled(particles, np.random.default_rng(seed), Effort())], 0.2, Effort()) for seed in range(1000))
+    assert sum(abs(log_count) <= error for log_count, error in runs) >= 950
 
 
 def test_independent_parts_multiply():

@@ -13,6 +13,7 @@ from .sequential import Particles
 
 ISLANDS = 64
 _QUANTILE = 2.2  # Student's 2.0, and a tenth more: the weights are skewed, and a run ends when they happen to agree
+_PER_SKEWNESS = 0.5
 _EFFECTIVE = 32  # with fewer islands in effect, a few weights dominate, and their spread says too little
 _FIRST, _LAST = 8, 512  # particles on an island, in a pass
 
@@ -43,7 +44,9 @@ class Islands:
         with np.errstate(divide="ignore"):
             self._log_sums = peak + np.log(sums)
         self.log_count = float(peak + np.log(sums.mean() / self._size))
-        spread = _QUANTILE * sums.std(ddof=1) / sums.mean() / math.sqrt(ISLANDS)
+        # Where a few large weights skew the sums, the runs that met too few are low and also seem the surest.
+        skewness = max(0.0, float(np.mean((sums - sums.mean()) ** 3) / (sums.std() ** 3 + 1e-30)))
+        spread = (_QUANTILE + _PER_SKEWNESS * skewness) * sums.std(ddof=1) / sums.mean() / math.sqrt(ISLANDS)
         # An outcome that no particle met may still have a probability of three over their number.
         unseen = 3 / self.particles
         self.error = math.hypot(spread, unseen) if sums.sum() ** 2 >= _EFFECTIVE * (sums @ sums) else math.inf
