@@ -30,6 +30,7 @@ class Folding:
         self.gone: set[int] = set()
         self.users = users_of(data)
         self.held = {variable for variable, _ in data.assumptions}
+        self._long_rows = set(data.row_constraints[data.rows.sizes > 2].tolist())
         waiting = list(self.curves)
         for _ in range(_DEEPEST):
             waiting = list(dict.fromkeys(other for leaf in waiting if not effort.expired for other in self._fold(leaf)))
@@ -42,7 +43,8 @@ class Folding:
         """Eliminate a variable if it can be, and return those that took its cost."""
         if leaf in self.gone or leaf in self.held or not 0 < len(self.users[leaf]) <= 4:
             return ()
-        indices = list(self.users[leaf])
+        if len(indices := list(self.users[leaf])) > 1 and not self._long_rows.isdisjoint(indices):
+            return ()
         constraints = cast(list[Constraint], [self.data.constraints[index] for index in indices])
         heirs = self._switch(leaf, constraints)
         if not heirs and len(constraints) == 1 and leaf in self.curves:

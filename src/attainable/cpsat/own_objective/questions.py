@@ -59,7 +59,7 @@ def solve(
     >>> model = cp_model.CpModel()
     >>> x = cpsat.add_problem(model, Problem(3, upper=[3, 3]))
     >>> costs = [model.new_int_var(0, 99, "") for _ in x]
-    >>> _ = model.add_element(x[0], [0, 5, 6, 7], costs[0]), model.add_element(x[1], [0, 1, 4, 9], costs[1])
+    >>> _ = model.add_element(x[0], [0, 5, 7, 7], costs[0]), model.add_element(x[1], [0, 1, 4, 9], costs[1])
     >>> _ = model.minimize(sum(costs))
     >>> best = cpsat.solve(model)
     >>> best.value, best.solver.value(x[0])

@@ -1,6 +1,7 @@
 """A Boolean for each value, of which exactly one is true, read as one integer with a table of costs."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -47,7 +48,10 @@ class ValueBooleans:
             return
         if any(folding.domain(flag) != [(0, 1)] for flag in flags):
             return
-        indices = set().union(*(folding.users[flag] for flag in flags)) - {index}
+        uses = Counter(other for flag in flags for other in folding.users[flag] if other != index)
+        if 2 * sum(count == 1 and self._is_plain(other) for other, count in uses.items()) > len(flags) + 2:
+            return  # the Booleans go separate ways, as in an assignment
+        indices = set(uses)
         rows = {other: self._row(other) for other in sorted(indices) if self._is_plain(other)}
         links = [folding.data.constraints[other] for other in indices - rows.keys()]
         if not (integer := _integer_of(list(flags), list(rows.values()), links)):
