@@ -1,5 +1,6 @@
 """Every call that takes a time limit, on instances that are too hard for it: by how much does it overrun?"""
 
+import collections
 import contextlib
 import functools
 import multiprocessing
@@ -41,6 +42,10 @@ def three_way_table():
     return at.Problem(None, 0, [12] * cells.size, groups=groups), at.Separable(worth)
 
 
+def two_way_table():
+    return at.Problem.table([90] * 10, [90] * 10), at.Separable(lambda i, x: (x * 37 + i) % 101)
+
+
 def long_tables():
     gain = at.Separable(lambda i, x: -(i + 5) / (1 + np.exp((3e5 + 1e4 * i - x) / 5e4)))
     return at.Problem(3 * 10**6, 0, [10**6] * 15), gain
@@ -64,15 +69,18 @@ def heavy_weights():
     return problem, at.Linear(rng.random(80))
 
 
-INSTANCES = [market_split, dense_knapsacks, three_way_table, long_tables, running_totals, heavy_weights]
+INSTANCES = [market_split, dense_knapsacks, three_way_table, two_way_table, long_tables, running_totals, heavy_weights]
 
 
 def calls(problem, cost):
     """Yield each call, which still needs its ``time_limit``. What it returns is used up within the time."""
     bind = functools.partial
-    for question in (at.bounds, at.tighten, at.report):
+    for question in (at.bounds, at.tighten, at.report, at.count, at.estimate):
         yield question.__name__, bind(question, problem)
     yield "report with walks", bind(at.report, problem, walk=True)
+    yield "sample", bind(at.sample, problem, 1000)
+    yield "sample by a Markov chain", bind(at.sample, problem, 1000, exact=False)
+    yield "best", lambda time_limit: used_up(at.best(problem, cost, time_limit=time_limit))
     yield "minimize", bind(at.minimize, problem, cost)
     yield "maximize a bottleneck", bind(at.maximize, problem, at.Bottleneck(lambda i, x: (x * 7 + i) % 11))
     yield "minimize a function of points", bind(at.minimize, problem, lambda block: block.sum(axis=1))
@@ -80,9 +88,19 @@ def calls(problem, cost):
     model = cp_model.CpModel()
     x = cpsat.add_problem(model, problem)
     model.add(x[0] + x[1] != 2 * x[2] + 1).only_enforce_if(model.new_bool_var(""))
-    yield "cpsat.bounds", bind(cpsat.bounds, model)
-    yield "cpsat.tighten", bind(cpsat.tighten, model)
+    for question in (cpsat.bounds, cpsat.tighten, cpsat.count, cpsat.report):
+        yield f"cpsat.{question.__name__}", bind(question, model)
+    yield "cpsat.sample", bind(cpsat.sample, model, 1000)
+    yield "cpsat.points", lambda time_limit: used_up(cpsat.points(model, time_limit=time_limit))
+    yield "cpsat.blocks", lambda time_limit: used_up(cpsat.blocks(model, x[:20], time_limit=time_limit))
     yield "cpsat.minimize", bind(cpsat.minimize, model, x, cost)
+    (scored := model.clone()).maximize(cp_model.LinearExpr.weighted_sum(x, [1 + i % 97 for i in range(len(x))]))
+    yield "cpsat.solve", bind(cpsat.solve, scored)
+    yield "cpsat.bounds near the optimum", bind(cpsat.bounds, scored, within=3)
+
+
+def used_up(iterator):
+    collections.deque(iterator, maxlen=0)
 
 
 def run(only=()):

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import optimize, sparse
 
 import attainable as at
-from attainable.optimization.objectives import Piecewise
 
 from .measure import Figure, seconds, speedup, timed
 
@@ -96,7 +95,7 @@ def price_breaks(rng, size, width):
 def piecewise(rng, size, width, limit=10):
     """The peer has the multiple-choice model: a binary variable and a real amount for each segment."""
     lines, total = price_breaks(rng, size, width), size * width // 4
-    ours, best = timed(lambda: at.minimize(at.Problem(total, [0] * size), Piecewise(lines)))
+    ours, best = timed(lambda: at.minimize(at.Problem(total, [0] * size), at.Piecewise(lines)))
     places, costs = np.array(lines, dtype=float)[:, 1:].transpose(2, 0, 1)
     lengths, count = np.diff(places).ravel(), 3 * size
     rows = sparse.block_array(

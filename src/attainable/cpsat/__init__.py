@@ -1,7 +1,7 @@
 """The adapter for CP-SAT: put a problem into a model, or tighten and question a model that exists."""
 
 from .conversion import add_problem, to_problem
-from .optimizing import add_objective, maximize, minimize
+from .objectives.questions import add_objective, maximize, minimize
 from .own_objective.questions import solve
 from .ranges.questions import bounds
 from .ranges.tightened import Tightening, tighten

@@ -51,7 +51,7 @@ def points(problem: Problem, *, start: Integer = 0, stop: Integer | None = None)
     """
     stream = listed(problem, _POINT_ROWS, start, stop, effort=Effort(), compact=True)
     terms = terms_of(problem)
-    return itertools.chain.from_iterable(map(_tuples if terms.whole else terms.tuples, _watched(stream)))
+    return itertools.chain.from_iterable(map(as_tuples if terms.whole else terms.tuples, watched(stream)))
 
 
 @progress.shown
@@ -67,7 +67,7 @@ def blocks(
     """
     stream = listed(problem, inputs.natural(size, "size", 1), start, stop, effort=Effort())
     terms = terms_of(problem)
-    return map(_int64 if terms.whole else terms.block, _watched(stream))
+    return map(as_int64 if terms.whole else terms.block, watched(stream))
 
 
 @progress.shown
@@ -144,7 +144,7 @@ def _first_rows(stream: Iterator[Array], wanted: int) -> Iterator[Array]:
             return
 
 
-def _watched(stream: Iterator[Array]) -> Iterator[Array]:
+def watched(stream: Iterator[Array]) -> Iterator[Array]:
     """Show progress while the caller waits for a block. The time between blocks is the caller's own."""
     done = 0
 
@@ -158,7 +158,7 @@ def _watched(stream: Iterator[Array]) -> Iterator[Array]:
         yield block
 
 
-def _tuples(block: Array) -> Iterator[tuple[int, ...]]:
+def as_tuples(block: Array) -> Iterator[tuple[int, ...]]:
     if block.dtype == object or not block.size:
         return map(tuple, block.tolist())
     if block.itemsize == 1 and len(block) > block.shape[1] and block.min() >= 0:
@@ -166,7 +166,7 @@ def _tuples(block: Array) -> Iterator[tuple[int, ...]]:
     return struct.iter_unpack(f"{block.shape[1]}{block.dtype.char}", block.data)
 
 
-def _int64(block: Array) -> Array:
+def as_int64(block: Array) -> Array:
     block = pack(block)
     if block.dtype == object:
         raise LimitError("a value does not fit in the int64 of a block; use points, which gives Python integers")

@@ -81,7 +81,11 @@ def test_a_piecewise_cost_on_one_sum_has_an_optimum_with_all_but_one_at_a_corner
         for others in itertools.product(*lines[:free], *lines[free + 1 :])
         if 0 <= (rest := total - sum(x for x, _ in others)) <= width
     )
-    best = (at.minimize if sign > 0 else at.maximize)(at.Problem(total, [0] * 4), Piecewise(lines))
+    with pytest.MonkeyPatch.context() as patch:
+        if seed % 2:  # CP-SAT gets its turn at once
+            patch.setattr(cell_search, "_FIRST_VISITS", 0.01)
+            patch.setattr(cell_search, "_SEGMENTS_WORK", 0)
+        best = (at.minimize if sign > 0 else at.maximize)(at.Problem(total, [0] * 4), Piecewise(lines))
     assert (sign * best.value, best.status) == (least if whole else pytest.approx(float(least), rel=1e-9), "optimal")
 
 

@@ -38,17 +38,34 @@ def queries(draw, case):
 
 
 @st.composite
+def breakpoints(draw):
+    """Whole slopes, between values that may leave out some of a variable's own."""
+    values = sorted(draw(st.sets(st.integers(-3, 5), max_size=3)) | {draw(st.sampled_from([-12, -12, 0])), 18})
+    slopes = [draw(small) for _ in values[1:]]
+    return list(zip(values, np.cumsum([draw(small), *np.diff(values) * slopes]).tolist(), strict=True))
+
+
+@st.composite
 def objectives(draw, asked, kinds, costs):
     """An objective, and its terms at a point of the model."""
     kind, cost = draw(st.sampled_from(kinds)), draw(st.sampled_from(costs))
     if kind is at.Linear:
         slopes = [draw(cost.filter(math.isfinite)) for _ in asked]
         return kind(slopes), lambda p: [slope * value(p) for slope, (_, value, _) in zip(slopes, asked, strict=True)]
+    if kind is at.Piecewise:
+        lines = [draw(breakpoints()) for _ in asked]
+        inside = [
+            {v: np.interp(v, *zip(*line, strict=True)) for v in range(line[0][0], line[-1][0] + 1)} for line in lines
+        ]
+        pairs = list(zip(inside, asked, strict=True))
+        return kind(lines), lambda p: [
+            round(own[v]) if (v := value(p)) in own else math.inf for own, (_, value, _) in pairs
+        ]
     tables = [{value: draw(cost) for value in values} for _, _, values in asked]
     return kind(tables), lambda p: [table[value(p)] for table, (_, value, _) in zip(tables, asked, strict=True)]
 
 
-@pytest.mark.parametrize("kind", [at.Separable, at.Linear, at.Bottleneck])
+@pytest.mark.parametrize("kind", [at.Separable, at.Linear, at.Bottleneck, at.Piecewise])
 @given(case=any_models, data=st.data(), sign=st.sampled_from([1, -1]))
 def test_the_optimum_is_that_of_brute_force(kind, case, data, sign):
     asked = data.draw(queries(case))
@@ -74,7 +91,7 @@ def test_the_optimum_is_that_of_brute_force(kind, case, data, sign):
 @given(any_models, st.data())
 def test_the_added_objective_equals_the_cost_in_every_solution_and_removes_only_forbidden_ones(case, data):
     asked = data.draw(queries(case))
-    objective, terms = data.draw(objectives(asked, [at.Separable, at.Separable, at.Linear], COSTS[::2]))
+    objective, terms = data.draw(objectives(asked, [at.Separable, at.Separable, at.Linear, at.Piecewise], COSTS[::2]))
     expected = [(*point, sum(terms(point))) for point in case.points() if math.inf not in terms(point)]
     cost = case.model.new_int_var(-(10**4), 10**4, "cost")
     try:

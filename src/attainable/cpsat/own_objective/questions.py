@@ -28,9 +28,9 @@ from ...optimization.pruning.linear_cpsat import CP_SAT, LinearSearch
 from ...structure import progress
 from ...structure.effort import Effort
 from ...structure.planner import LAST_RESORT, LINEAR, Method, MethodTable
-from ..costed_model import CostedModel, written
 from ..infeasibility import explaining_model
-from ..model_search import Best, ModelSearch
+from ..objectives.costed_model import CostedModel, written
+from ..objectives.model_search import Best, ModelSearch
 from ..selection import select
 from ..validity import read_valid
 from .cost_folding import Folding

@@ -22,10 +22,10 @@ from ...structure import progress
 from ...structure.effort import Effort
 from ...tightening.search.range_search import Solvers
 from ..conversion import unique_names
-from ..costed_model import values_of
 from ..infeasibility import explaining_model
 from ..linear_part import linear_relaxation
 from ..near_optimum import Restricted, restricted
+from ..objectives.costed_model import values_of
 from ..ranges.questions import selected_bounds
 from ..selection import select
 from ..validity import read_valid

@@ -23,11 +23,6 @@ from ...structure.system import System
 _LEVEL_WORK = 3000
 
 
-class _KeptPaths(Paths):
-    def __init__(self, layers: list[Layer], dtype: object, effort: Effort) -> None:
-        self._layers, self._dtype, self._effort, self.depth = layers, dtype, effort, len(layers)
-
-
 def projected_space(system: System, width: int, effort: Effort) -> tuple[Space, Frame]:
     """Return the distinct values of the first variables, and their frame. Raises ``NoPoint`` and ``GaveUp``."""
     reduction = reduce(system)
@@ -39,7 +34,7 @@ def projected_space(system: System, width: int, effort: Effort) -> tuple[Space, 
     # The free variables are not in increasing order, so every one is restored through its place.
     offset = np.append(reduction.offset[:width], 0)
     frame = Frame.of(Reduction(shown, free[named], offset, reduction.stride[component.order][named]), width)
-    return _KeptPaths(layers, shown.upper.dtype, effort) if layers else Box(shown), frame
+    return Paths(layers, shown.upper.dtype, effort) if layers else Box(shown), frame
 
 
 def _without_levels(layers: list[Layer], named: Array, effort: Effort) -> list[Layer]:

@@ -21,7 +21,7 @@ from ...basics.errors import GaveUp, LimitError, NoPoint, OutOfTime
 from ...basics.integers import Array, pack
 from ...enumeration.counting.methods import count_points
 from ...enumeration.methods import timely, unordered_blocks
-from ...enumeration.questions import _int64, _tuples, _watched
+from ...enumeration.questions import as_int64, as_tuples, watched
 from ...enumeration.sampling.estimates import Estimate
 from ...enumeration.sampling.methods import estimated_points, uniform_points
 from ...enumeration.sampling.questions import checked_size
@@ -170,7 +170,9 @@ def points(
     [(5,), (7,)]
     """
     asked = _Asked(model, variables, within, time_limit, workers, parameters)
-    return itertools.chain.from_iterable(_tuples(np.ascontiguousarray(block)) for block in _listed(asked, _POINT_ROWS))
+    return itertools.chain.from_iterable(
+        as_tuples(np.ascontiguousarray(block)) for block in _listed(asked, _POINT_ROWS)
+    )
 
 
 @progress.shown
@@ -194,7 +196,7 @@ def blocks(
     40320
     """
     size = inputs.natural(size, "size", 1)
-    return map(_int64, _listed(_Asked(model, variables, within, time_limit, workers, parameters), size))
+    return map(as_int64, _listed(_Asked(model, variables, within, time_limit, workers, parameters), size))
 
 
 def _listed(asked: _Asked, size: int) -> Iterator[Array]:
@@ -218,7 +220,7 @@ def _listed(asked: _Asked, size: int) -> Iterator[Array]:
                 for start in range(0, len(block), size):
                     yield points.restore(block[start : start + size])
 
-    return _watched(stream())
+    return watched(stream())
 
 
 def _without_repeats(question: Question[Iterator[Array]], effort: Effort) -> Iterator[Array]:

@@ -59,7 +59,7 @@ def _diagram_work(case: Tallying) -> float | None:
 
 def _by_diagram(case: Tallying, effort: Effort) -> list[Tally]:
     levels = np.argsort(case.component.order)[case.wanted].tolist()
-    found = Paths(case.component.reordered, effort).tallies(set(levels))
+    found = Paths.of(case.component.reordered, effort).tallies(set(levels))
     return [found[level] for level in levels]
 
 

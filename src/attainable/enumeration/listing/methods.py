@@ -116,7 +116,7 @@ LISTING = MethodTable[Lexicographic, Space](
         Method(
             "decision diagram",
             lambda case: _diagram_work(case, True),
-            lambda case, effort: Paths(case.system, effort),
+            lambda case, effort: Paths.of(case.system, effort),
             open_ended=True,
         ),
         Method("sorting", _sorting_work, _by_sorting, open_ended=True),

@@ -67,7 +67,7 @@ def _window(system: System, point: Array, level: int, last: int, effort: Effort)
     if has_closed_form(case := Component(reduction.system)):
         return reduction, closed_form(case, effort)
     try:
-        return reduction, Paths(reduction.system, effort, _WINDOW_SIZE)
+        return reduction, Paths.of(reduction.system, effort, _WINDOW_SIZE)
     except GaveUp:
         return None
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Container, Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ...basics import limits
 from ...basics.integers import Array, dtype_for
-from ...structure.decision_diagram import added_up, build_diagram
+from ...structure.decision_diagram import Layer, added_up, build_diagram
 from ...structure.effort import Effort
 from ...structure.system import System
 from ..listing.tree_blocks import Table, list_tree, table_cut
@@ -16,12 +17,13 @@ from .diagram_runs import RunPaths
 
 
 class Paths(Space):
-    """A reduced system with at least one variable. Raises ``NoPoint``, and ``GaveUp`` past ``size``."""
+    def __init__(self, layers: list[Layer], dtype: Any, effort: Effort) -> None:
+        self._layers, self._dtype, self._effort, self.depth = layers, dtype, effort, len(layers)
 
-    def __init__(self, system: System, effort: Effort, size: int = limits.GRAPH_SIZE) -> None:
-        self._layers, self._effort = build_diagram(system, effort, size), effort
-        self._dtype = system.upper.dtype
-        self.depth = len(system)
+    @classmethod
+    def of(cls, system: System, effort: Effort, size: int = limits.GRAPH_SIZE) -> "Paths":
+        """Take a reduced system with at least one variable. Raises ``NoPoint``, and ``GaveUp`` past ``size``."""
+        return cls(build_diagram(system, effort, size), system.upper.dtype, effort)
 
     @cached_property
     def _numbered(self) -> RunPaths:

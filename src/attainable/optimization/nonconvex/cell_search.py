@@ -43,6 +43,7 @@ _RADIUS = 8  # around the relaxed point, in which a feasible one is sought
 _DESCENTS = 12
 _ROUNDING = 2.0**-48
 _ROUND_WORK = 40_000
+_SEGMENTS_WORK = 3_000_000
 
 
 def cells_work(case: CostedPart) -> float | None:
@@ -79,8 +80,17 @@ class CellSearch:
                 if root[0] > self._queue[0][0]:
                     self._queue = []
                     self._push(*root)
+                if work > _SEGMENTS_WORK and root[1].straight:
+                    self._try_segments(root[1], 4 * work)
             work *= 2
         return self._case.best_known()
+
+    def _try_segments(self, cells: Cells, work: float) -> None:
+        """Give CP-SAT a turn, which does better where the slopes are so alike that only the sums decide."""
+        with contextlib.suppress(NoPoint, GaveUp):
+            found = self._listed(self._system.within(*cells.spans()), self._effort.budgeted(work))
+            self._offer(pack(found.point))
+            self._queue = self._queue if found.gap else []
 
     def _search(self, work: float) -> bool:
         """Visit the nodes of least bound for a while, and tell whether any is left."""

@@ -46,6 +46,12 @@ def pruning_work(case: CostedPart) -> float | None:
     return _SETUP_WORK + 5 * case.values if case.listable else None
 
 
+def _listed_work(case: CostedPart) -> float | None:
+    """Listing hides the straight stretches of a wide piecewise cost from CP-SAT."""
+    work = pruning_work(case)
+    return LAST_RESORT if work and case.slopes is None and case.costed.bends and case.values > 5 * WIDE else work
+
+
 def _linear_work(case: CostedPart) -> float | None:
     if case.slopes is None:
         return None
@@ -53,6 +59,6 @@ def _linear_work(case: CostedPart) -> float | None:
 
 
 METHODS: list[Method[CostedPart, Candidate]] = [
-    Method(PRUNING, pruning_work, _pruned, open_ended=True),
+    Method(PRUNING, _listed_work, _pruned, open_ended=True),
     Method(CP_SAT, _linear_work, solve_linear, open_ended=True),
 ]

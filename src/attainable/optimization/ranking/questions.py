@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from ...basics.errors import GaveUp, OutOfTime
+from ...basics.errors import GaveUp, OutOfTime, UnboundedError
 from ...basics.integers import Array
 from ...model import inputs
 from ...model.hints import Number
@@ -43,7 +43,12 @@ def best(
     """
     effort, limit = Effort(time_limit), None if limit is None else inputs.natural(limit, "limit")
     sign = -1 if maximize else 1
-    optimizer = Optimizer(problem, objective, sign, effort, within=float("inf") if within is None else within)
+    try:
+        optimizer = Optimizer(problem, objective, sign, effort, within=float("inf") if within is None else within)
+    except UnboundedError as error:
+        if within is None:
+            error.add_note("Where the cost limits the variables, passing within= is enough.")
+        raise
     return map(optimizer.solution, itertools.islice(_Ranking(optimizer, effort), limit and min(limit, 2**62)))
 
 

@@ -2,27 +2,27 @@
 
 from collections.abc import Sequence
 
-from ..backend import encoding, solving
-from ..backend.options import Options, read_options
-from ..backend.ortools_types import CpModel, LinearExpr, Parameters, Variables
-from ..basics import limits
-from ..basics.errors import InputError, LimitError, NoPoint, forbidden
-from ..basics.integers import Array, magnitude, plain
-from ..model import inputs
-from ..model.results import Solution, Status
-from ..optimization.candidate import GRACE_SECONDS
-from ..optimization.costs.arithmetic import is_float, total
-from ..optimization.costs.evaluation import Costs, table_of
-from ..optimization.objectives import Bottleneck, Linear, Piecewise, Separable, Termwise
-from ..optimization.optimizer import distance
-from ..optimization.pruning.core_model import check_encodable
-from ..structure import progress
-from ..structure.effort import Effort
+from ...backend import encoding, solving
+from ...backend.options import Options, read_options
+from ...backend.ortools_types import CpModel, LinearExpr, Parameters, Variables
+from ...basics import limits
+from ...basics.errors import InputError, LimitError, NoPoint, forbidden
+from ...basics.integers import Array, magnitude, plain
+from ...model import inputs
+from ...model.results import Solution, Status
+from ...optimization.candidate import GRACE_SECONDS
+from ...optimization.costs.arithmetic import is_float, total
+from ...optimization.costs.evaluation import Costs, table_of
+from ...optimization.objectives import Bottleneck, Linear, Piecewise, Separable, Termwise
+from ...optimization.optimizer import distance
+from ...optimization.pruning.core_model import check_encodable
+from ...structure import progress
+from ...structure.effort import Effort
+from ..infeasibility import explaining_model
+from ..selection import select
+from ..validity import read_valid
 from .costed_model import CostedModel, add_piecewise, narrowed_relaxation, reasons_by_value, values_of, written
-from .infeasibility import explaining_model
 from .model_search import ModelSearch
-from .selection import select
-from .validity import read_valid
 
 
 def add_objective(model: CpModel, variables: Variables, objective: Linear | Separable | Piecewise) -> LinearExpr:

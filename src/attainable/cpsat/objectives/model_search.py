@@ -8,42 +8,43 @@ from typing import Any
 
 import numpy as np
 
-from ..backend import editing, encoding, solving
-from ..backend.options import Options
-from ..backend.ortools_types import CpModel, CpSolver
-from ..basics.display import number
-from ..basics.errors import InfeasibleError, NoPoint, OutOfTime
-from ..basics.integer_sets import Domain
-from ..basics.integers import Array, pack, plain
-from ..model.group import Group
-from ..model.labels import Labels
-from ..model.problem import Problem, with_labels
-from ..model.results import Status
-from ..optimization.candidate import GRACE_SECONDS
-from ..optimization.costed_part import allowed_loss
-from ..optimization.costs.arithmetic import exact_if_whole, signed, total
-from ..optimization.costs.cost_table import WIDE, CostTable
-from ..optimization.costs.costed_system import CostedSystem
-from ..optimization.costs.evaluation import Costs, NoCost
-from ..optimization.costs.rounding import tolerance
-from ..optimization.methods import solve_separable
-from ..optimization.objectives import Bottleneck
-from ..optimization.pruning.choices import Choices, choices_of
-from ..optimization.pruning.core_model import Host
-from ..optimization.pruning.core_search import CoreSearch
-from ..optimization.pruning.incumbent import Incumbent
-from ..optimization.pruning.lagrangian import bounded
-from ..optimization.pruning.linear_cpsat import CP_SAT, LinearSearch
-from ..optimization.pruning.methods import PRUNING
-from ..optimization.pruning.searches.methods import head_start
-from ..optimization.questions import optimum
-from ..structure import progress
-from ..structure.effort import Effort
-from ..structure.rows import Rows
-from ..structure.system import System
+from ...backend import editing, encoding, solving
+from ...backend.options import Options
+from ...backend.ortools_types import CpModel, CpSolver
+from ...basics.display import number
+from ...basics.errors import InfeasibleError, NoPoint, OutOfTime
+from ...basics.integer_sets import Domain
+from ...basics.integers import Array, exact_sum, pack, plain
+from ...model.group import Group
+from ...model.labels import Labels
+from ...model.problem import Problem, with_labels
+from ...model.results import Status
+from ...optimization.candidate import GRACE_SECONDS
+from ...optimization.costed_part import allowed_loss
+from ...optimization.costs.arithmetic import exact_if_whole, signed, total
+from ...optimization.costs.cost_table import WIDE, CostTable
+from ...optimization.costs.costed_system import CostedSystem
+from ...optimization.costs.evaluation import Costs, NoCost
+from ...optimization.costs.rounding import tolerance
+from ...optimization.methods import solve_separable
+from ...optimization.objectives import Bottleneck
+from ...optimization.pruning.choices import Choices, choices_of
+from ...optimization.pruning.core_model import Host
+from ...optimization.pruning.core_search import CoreSearch
+from ...optimization.pruning.incumbent import Incumbent
+from ...optimization.pruning.lagrangian import bounded
+from ...optimization.pruning.linear_cpsat import CP_SAT, LinearSearch
+from ...optimization.pruning.methods import PRUNING
+from ...optimization.pruning.searches.methods import head_start
+from ...optimization.questions import optimum
+from ...structure import progress
+from ...structure.effort import Effort
+from ...structure.rows import Rows
+from ...structure.system import System
+from ..projection import projected
 from .costed_model import CostedModel, add_piecewise, box_of, reasons_by_value
-from .projection import projected
 
+_FEW_VALUES = 10_000
 _RELAXATION_SHARE = 0.8  # of a time limit, so that CP-SAT can still check the relaxation's point
 
 
@@ -93,7 +94,11 @@ class ModelSearch:
         if self._is_problem:
             return self._as_problem(self._system, objective, costs.names)
         if costs.coefficients is not None:
-            return self._linear(costs)
+            found = self._linear(costs)
+            # Slopes that are too fine for CP-SAT can still be told apart in short tables.
+            few = exact_sum(self.costed.system.sizes()[self.costed.indices]) <= _FEW_VALUES
+            if found.optimal or self.gap or self.effort.left < math.inf or not few:
+                return found
         domains = self.costed.domains(self.effort)
         if costs.breakpoints:
             return self._piecewise(costs, domains)

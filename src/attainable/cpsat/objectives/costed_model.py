@@ -7,24 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from ..backend import building, editing, encoding, solving
-from ..backend.model_data import Expression, ModelData
-from ..backend.ortools_types import CpModel
-from ..backend.reading import read_model
-from ..basics import integer_sets, limits
-from ..basics.errors import LimitError, NoPoint
-from ..basics.integer_sets import Domain
-from ..basics.integers import Array, pack
-from ..optimization.costs.cost_table import CostTable, TooManyValues
-from ..optimization.costs.costed_system import finite_cost
-from ..optimization.costs.evaluation import Costs, NoCost, table_of
-from ..optimization.costs.segments import segments_of
-from ..structure.effort import Effort
-from ..structure.rows import Rows
-from ..structure.system import System
-from .linear_part import linear_relaxation
-from .narrowing import narrow
-from .ranges import attained
+from ...backend import building, editing, encoding, solving
+from ...backend.model_data import Expression, ModelData
+from ...backend.ortools_types import CpModel
+from ...backend.reading import read_model
+from ...basics import integer_sets, limits
+from ...basics.errors import LimitError, NoPoint
+from ...basics.integer_sets import Domain
+from ...basics.integers import Array, pack
+from ...optimization.costs.cost_table import CostTable, TooManyValues
+from ...optimization.costs.costed_system import finite_cost
+from ...optimization.costs.evaluation import Costs, NoCost, table_of
+from ...optimization.costs.segments import segments_of
+from ...structure.effort import Effort
+from ...structure.rows import Rows
+from ...structure.system import System
+from ..linear_part import linear_relaxation
+from ..narrowing import narrow
+from ..ranges import attained
 
 _PRESOLVE_SECONDS = 1.0
 _BY_VALUE = ("all_diff", "automaton", "element", "inverse", "table")

@@ -1,0 +1,1 @@
+"""The library's objectives on a user's model."""
