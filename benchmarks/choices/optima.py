@@ -50,9 +50,11 @@ def rows():
     for size, width in (10, 20), (20, 3000):
         yield optimum(f"convex, nested sums, {size} of width {width}", _nested(size, width), _squares(rng, 20, width))
     yield optimum("convex, one sum, 20 of width 10^6", at.Problem(10**7, [0] * 20, 10**6), _squares(rng, 20, 10**6))
-    free = at.Problem(None, [0] * 2000, 49)
-    tables = at.Separable(rng.integers(0, 1000, (2000, 50)))
-    yield optimum("tables, no constraints, 2,000 of width 50", free, tables)
+    many = at.Problem(10**7, [0] * 20_000, 1000)
+    yield optimum("convex, one sum, 20,000 of width 1,000", many, _squares(rng, 20_000, 1000))
+    free = at.Problem(None, [0] * 2000, 499)
+    tables = at.Separable(rng.integers(0, 1000, (2000, 500)))
+    yield optimum("tables, no constraints, 2,000 of width 500", free, tables)
     yield optimum("linear, a 40 x 40 table", _table(rng, 40, 1000), at.Linear(rng.integers(1, 100, 1600)))
     yield optimum("convex, an 8 x 8 table", _table(rng, 8, 2000), _squares(rng, 64, 500))
     for width in 50, 3000, 10**5:
@@ -74,12 +76,15 @@ def rows():
         )
     step = rng.choice([1, 2, 3], 60)
     chain = at.Problem(120, 0, 3 * step, step=step, groups=[at.Group([i, i + 1], 3, 7) for i in range(59)])
-    yield optimum("tables, a chain of 60 with steps", chain, at.Separable(rng.integers(0, 100, (60, 10))))
+    yield optimum("tables, a chain of 60 with steps", chain, links := at.Separable(rng.integers(0, 100, (60, 10))))
+    yield ranges("tables, a chain of 60 with steps", chain, links, 20)
+    alike = at.Separable(np.tile(-np.rint(1000 / (1 + np.exp((40 - np.arange(101)) / 6))), (40, 1)))
+    yield optimum("40 equal S-curves of width 100", at.Problem(1000, [0] * 40, 100), alike)
 
     yield ranges(
         "convex, one sum, 200 of width 1,000", at.Problem(10**5, [0] * 200, 1000), _squares(rng, 200, 1000), 500
     )
-    yield ranges("tables, no constraints, 2,000 of width 50", free, tables, 20)
+    yield ranges("tables, no constraints, 2,000 of width 500", free, tables, 20)
     for size, width in (10, 20), (20, 1000):
         yield ranges(
             f"convex, nested sums, {size} of width {width:,}",
@@ -101,3 +106,6 @@ def rows():
     weights = rng.integers(10**5, 10**6, 6)
     few = at.Problem((None, 2 * int(weights.sum())), 0, [7] * 6, weights=weights)
     yield ranges("linear, six large weights", few, at.Linear(-rng.integers(1, 10, 6)), 1)
+    yield ranges(
+        "linear, one weighted sum, 10 of width 10^6", _packs(rng, 10, 10**6), at.Linear(-rng.integers(1, 99, 10)), 500
+    )

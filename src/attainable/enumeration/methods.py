@@ -90,7 +90,7 @@ def _diagram_work(case: Numbering) -> float | None:
 def _by_diagram(case: Numbering, effort: Effort) -> Space:
     position = np.argsort(case.component.order)
     return Image(
-        (RunPaths.of if case.size else Paths)(case.component.reordered, effort), lambda points: points[..., position]
+        (RunPaths.of if case.size else Paths.of)(case.component.reordered, effort), lambda points: points[..., position]
     )
 
 

@@ -52,6 +52,12 @@ def _capped(near: NearPart, effort: Effort) -> Box:
     return replace(outer, exact=inner.exact & (inner.lower == outer.lower) & (inner.upper == outer.upper))
 
 
+def _pruned_work(near: NearPart) -> float | None:
+    """Most binary variables are fixed by reduced cost, and need no probe."""
+    probes = len(near.point) / (8 if near.case.values == 2 * len(near.point) and len(near.case.system.rows) == 1 else 1)
+    return (work := pruning_work(near.case)) and work + _PROBE_WORK * probes
+
+
 def _pruned(near: NearPart, effort: Effort) -> Box:
     choices = choices_of(near.case.system, near.case.table, effort)
     ceiling = choices.own_cost(near.ceiling)
@@ -124,7 +130,7 @@ class _Ends:
 
 
 METHODS: list[Method[NearPart, Box]] = [
-    Method(PRUNING, lambda near: (work := pruning_work(near.case)) and work + _PROBE_WORK * len(near.point), _pruned),
+    Method(PRUNING, _pruned_work, _pruned),
     Method(
         "cap on the cost", lambda near: None if near.case.slopes is None else _PROBE_WORK * len(near.point), _capped
     ),

@@ -49,7 +49,7 @@ _SEGMENTS_WORK = 3_000_000
 def cells_work(case: CostedPart) -> float | None:
     if not (case.costed.monotone or case.costed.bends) or case.slopes is not None or case.system.upper.dtype == object:
         return None
-    return _ROUND_WORK * (20 + len(case.system) / 4)
+    return _ROUND_WORK * (20 + len(case.system) / 4) / (2 if case.costed.bends else 1)
 
 
 class CellSearch:
