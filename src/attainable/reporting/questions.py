@@ -7,7 +7,7 @@ from ..basics.display import printable
 from ..basics.errors import LimitError, NoPoint, OutOfTime
 from ..enumeration.counting.methods import count_points
 from ..enumeration.refusals import reason
-from ..enumeration.sampling.estimates import Estimate, interval
+from ..enumeration.sampling.estimates import Estimate, exactly, interval
 from ..enumeration.sampling.methods import estimated_points
 from ..enumeration.walks import Walk, timed_walk
 from ..model.problem import Problem, terms_of
@@ -51,7 +51,7 @@ def report(problem: Problem, *, walk: bool = False, time_limit: float | None = N
 def _feasible_figures(system: System, effort: Effort) -> tuple[int | None, Estimate | None, list[str]]:
     """Return the number of points of a finite system, or else an estimate if any, and notes. Raises ``NoPoint``."""
     try:
-        found = Estimate.known(count_points(system, Effort(max(_SHARE * effort.left, _LEAST_SECONDS))))
+        found = exactly(count_points(system, Effort(max(_SHARE * effort.left, _LEAST_SECONDS))))
     except LimitError as error:
         why = reason(error)
         try:  # with a fixed seed, so that a problem has one report

@@ -92,7 +92,7 @@ def test_an_estimate_that_proves_slow_gives_way_to_a_count():
         ways[weight:] = ways[weight:] + ways[:-weight]
     with steering("estimate") as steered:
         found = estimate(at.Problem(len(ways) - 1, 0, 1, weights=weights), error=0.05, rng=0)
-    assert found == Estimate.known(ways.item(-1)) and steered.ran[0] == SAMPLING
+    assert found == Estimate(*[ways.item(-1)] * 3, True) and steered.ran[0] == SAMPLING
 
 
 def test_an_estimate_in_words():

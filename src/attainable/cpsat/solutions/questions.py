@@ -22,7 +22,7 @@ from ...basics.integers import Array, pack
 from ...enumeration.counting.methods import count_points
 from ...enumeration.methods import timely, unordered_blocks
 from ...enumeration.questions import as_int64, as_tuples, watched
-from ...enumeration.sampling.estimates import Estimate
+from ...enumeration.sampling.estimates import Estimate, exactly
 from ...enumeration.sampling.methods import estimated_points, uniform_points
 from ...enumeration.sampling.questions import checked_size
 from ...enumeration.sampling.random_integers import generator
@@ -142,9 +142,9 @@ def estimate(
             with contextlib.suppress(GaveUp):
                 if not points.why_no_rows and (rows := points.lowered(effort)) and points.is_determined:
                     return estimated_points(rows, error, generator(rng), effort)
-            return Estimate.known(counted(points, effort, asked.too_long))
+            return exactly(counted(points, effort, asked.too_long))
     except NoPoint:
-        return Estimate.known(0)
+        return exactly(0)
 
 
 @progress.shown

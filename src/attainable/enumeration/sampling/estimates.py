@@ -20,17 +20,6 @@ class Estimate(Displayed):
     high: int
     exact: bool
 
-    @classmethod
-    def known(cls, points: int) -> "Estimate":
-        return cls(points, points, points, True)
-
-    @classmethod
-    def around(cls, factor: int, log_count: float, error: float) -> "Estimate":
-        """Return ``factor`` times a count of at least 1, whose logarithm is known to this error."""
-        low, points, high = (_exponential(log_count + side * error) for side in (-1, 0, 1))
-        figures = [printable(factor * max(1, whole)) for whole in (round(points), math.floor(low), math.ceil(high))]
-        return cls(figures[0], figures[1], figures[2], False)
-
     def __repr__(self) -> str:
         figures = ", ".join(f"{key}={number(getattr(self, key))}" for key in ("points", "low", "high"))
         return f"Estimate({figures}, exact={self.exact})"
@@ -39,6 +28,17 @@ class Estimate(Displayed):
         if self.exact:
             return [f"exactly {number(self.points, ',')} point{'s' * (self.points != 1)}"]
         return [f"about {roughly(self.points)} points ({interval(self)})"]
+
+
+def exactly(points: int) -> Estimate:
+    return Estimate(points, points, points, True)
+
+
+def around(factor: int, log_count: float, error: float) -> Estimate:
+    """Return ``factor`` times a count of at least 1, whose logarithm is known to this error."""
+    low, points, high = (_exponential(log_count + side * error) for side in (-1, 0, 1))
+    figures = [printable(factor * max(1, whole)) for whole in (round(points), math.floor(low), math.ceil(high))]
+    return Estimate(figures[0], figures[1], figures[2], False)
 
 
 def interval(estimate: Estimate) -> str:

@@ -17,7 +17,7 @@ from ..component import Component, components
 from ..counting.methods import COUNT
 from ..methods import numbered, unranking_work
 from . import markov_chain
-from .estimates import Estimate
+from .estimates import Estimate, around, exactly
 from .islands import ISLANDS, Islands, refined, settled
 from .maximum_entropy import Laws, fitted_laws, fitting_work
 from .rejection import Trials, by_rejection
@@ -171,7 +171,7 @@ def estimated_points(system: System, error: float, rng: np.random.Generator, eff
             else:
                 raise NoPoint
     except NoPoint:
-        return Estimate.known(0)
+        return exactly(0)
     if not sampled:
-        return Estimate.known(printable(exact_product(counts)))
-    return Estimate.around(exact_product(counts), *refined(sampled, math.log1p(error), effort))
+        return exactly(printable(exact_product(counts)))
+    return around(exact_product(counts), *refined(sampled, math.log1p(error), effort))

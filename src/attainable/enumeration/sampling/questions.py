@@ -15,7 +15,7 @@ from ...structure import progress
 from ...structure.effort import Effort
 from ...tightening.conflicts.explanation import explaining
 from ..refusals import NARROW, require_point, searchable, within_limits
-from .estimates import Estimate
+from .estimates import Estimate, exactly
 from .methods import estimated_points, uniform_points
 from .random_integers import generator
 
@@ -68,7 +68,7 @@ def estimate(problem: Problem, *, error: Number = 0.01, rng: Seed = None, time_l
         with within_limits(system, "estimate the number of points", effort, NARROW):
             return estimated_points(system, max(float(error), 1e-12), rng, effort)
     except NoPoint:
-        return Estimate.known(0)
+        return exactly(0)
 
 
 def checked_size(size: Integer, width: int) -> int:
