@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ..basics.errors import NoPoint
-from ..basics.integer_sets import Domain
+from ..basics.integer_sets import Domain, from_runs
 from .building import weighted_sum
 from .editing import variables_at
 from .ortools_types import CpModel, LinearExpr
@@ -40,7 +40,7 @@ def presolved_domains(model: CpModel, indices: Sequence[int], seconds: float) ->
     if not len(variables := outcome.solver.response_proto.tightened_variables):
         return None
     flats = (list(variables[index].domain) for index in indices)
-    return [Domain(range(first, last + 1) for first, last in zip(flat[::2], flat[1::2], strict=True)) for flat in flats]
+    return [from_runs(flat[::2], flat[1::2]) for flat in flats]
 
 
 def add_table(model: CpModel, variable: LinearExpr, values: list[int], costs: list[Any], linked: bool) -> Any:

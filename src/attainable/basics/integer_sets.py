@@ -72,8 +72,15 @@ class Domain:
         return f"Domain([{', '.join(map(show, self._pieces[:20]))}{more}])"
 
 
+def from_runs(firsts: Iterable[int], lasts: Iterable[int], step: int = 1) -> Domain:
+    """Return the domain of ascending runs that end on a value, with more than a step between any two."""
+    domain = Domain.__new__(Domain)
+    domain._pieces = tuple([range(a, b + 1, step if a < b else 1) for a, b in zip(firsts, lasts, strict=True)])
+    return domain
+
+
 def between(first: int, last: int, step: int = 1) -> Domain:
-    return Domain([range(first, last + 1, step)])
+    return from_runs([first], [last - (last - first) % step], step) if first <= last else Domain()
 
 
 def from_sorted(values: Array) -> Domain:
@@ -81,9 +88,8 @@ def from_sorted(values: Array) -> Domain:
     if not len(values):
         return Domain()
     step = max(1, int(np.gcd.reduce(values - values[0])))
-    cuts = np.flatnonzero(np.diff(values) != step)
-    firsts, lasts = values[np.r_[0, cuts + 1]].tolist(), values[np.r_[cuts, -1]].tolist()
-    return Domain(range(first, last + 1, step) for first, last in zip(firsts, lasts, strict=True))
+    cuts = (values[1:] - values[:-1] != step).nonzero()[0]
+    return from_runs([values.item(0), *values[cuts + 1].tolist()], [*values[cuts].tolist(), values.item(-1)], step)
 
 
 def piece_count(values: Array) -> int:
@@ -140,6 +146,8 @@ def stretched(domain: Domain, offset: int, factor: int) -> Domain:
 
 
 def intersection(left: Domain, right: Domain) -> Domain:
+    if left._pieces == right._pieces:
+        return left
     found = []
     i = j = 0
     while i < len(left._pieces) and j < len(right._pieces):

@@ -27,6 +27,7 @@ from .costs.lattice import Lattice
 from .preparation import StartingBox
 
 _METHOD = "threshold search"
+_GAP_WORK = 200  # of carrying one gap in a variable's values to the point where a search looks at the clock
 
 
 class _ListedThresholds:
@@ -40,8 +41,11 @@ class _ListedThresholds:
         self.floor = plain(table.extremes(np.minimum).max())
         self._levels = table.costs[table.costs >= self.floor]
 
-    def under(self, threshold: Any) -> System:
-        return self._table.only(self._table.costs <= threshold).confine(self._system)
+    def under(self, threshold: Any, effort: Effort) -> System:
+        keep = self._table.costs <= threshold
+        if (work := _GAP_WORK * int(np.count_nonzero(keep[1:] > keep[:-1]))) > WIDE:
+            effort.check(work)
+        return self._table.only(keep).confine(self._system)
 
     def between(self, failed: Any, met: Any) -> Any:
         """Return a cost strictly between these that about halves what is left, or None."""
@@ -75,7 +79,7 @@ class _MonotoneThresholds:
         last = np.array(-1 if strictly else len(first))
         return advance(self._key, self._everyone, first, stop, np.array(threshold), last)
 
-    def under(self, threshold: Any) -> System:
+    def under(self, threshold: Any, effort: Effort) -> System:
         within = self._count(threshold, self._cheap, self._dear)
         if (past := within == self._dear).any():
             within = self._count(threshold, within, np.where(past, self._lattice.widths + 1, within))
@@ -125,7 +129,7 @@ def solve_bottleneck(levels: Thresholds, size: int, sign: int, effort: Effort, g
     def worst(point: Array) -> Any:
         return plain(levels.cost(np.arange(size), point[:size]).max())
 
-    everything = levels.under(math.inf)
+    everything = levels.under(math.inf, effort)
     try:
         point = find_point(everything, effort)
     except OutOfTime:
@@ -138,7 +142,7 @@ def solve_bottleneck(levels: Thresholds, size: int, sign: int, effort: Effort, g
             break
         try:
             effort.check()
-            point = find_point(levels.under(threshold), effort)
+            point = find_point(levels.under(threshold, effort), effort)
             met = min(threshold, worst(point))
         except NoPoint:
             failed, bound = threshold, max(bound, threshold)
@@ -151,5 +155,9 @@ def bottleneck_ranges(start: StartingBox, levels: Thresholds, size: int, sign: i
     if not levels.trusted:
         check_size(exact_sum(start.system.first_variables(size).sizes()))
     worst = solve_bottleneck(levels, size, sign, effort)
-    box = attainable_box(levels.under(worst.cost + allowance(np.array([worst.cost]), within)), effort)
+    try:
+        near = levels.under(worst.cost + allowance(np.array([worst.cost]), within), effort)
+    except OutOfTime:
+        return Box.unproved(start.system.lower, start.system.upper)
+    box = attainable_box(near, effort)
     return Box(box.lower, box.upper, box.exact & (worst.bound >= worst.cost), f"{_METHOD} + {box.method}")

@@ -9,7 +9,7 @@ from ..structure.effort import Effort
 from ..structure.system import System
 from ..tightening.methods import find_point
 
-GRACE_SECONDS = 0.5
+GRACE_SECONDS = 0.3
 
 
 @dataclass(frozen=True)

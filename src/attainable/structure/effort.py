@@ -11,6 +11,7 @@ from . import progress
 
 WORK_PER_SECOND = 20_000_000  # a unit of work is about one step of a Python loop, or fifty additions in numpy
 ADDITION = 1 / 50  # the work of one addition in numpy
+_LATE_SECONDS = 0.2
 
 
 class Effort:
@@ -65,8 +66,9 @@ class Effort:
         progress.tick(now)
         return now >= self._end
 
-    def check(self) -> None:
-        if self.expired:
+    def check(self, unbroken: float = 0) -> None:
+        """Raise ``OutOfTime`` if time is up, or if so much work that cannot be stopped would end well after it."""
+        if self.expired or (unbroken and unbroken > (self.left + _LATE_SECONDS) * WORK_PER_SECOND):
             raise OutOfTime
 
     def spend(self, work: float) -> bool:
