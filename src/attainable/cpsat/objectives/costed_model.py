@@ -82,7 +82,8 @@ class CostedModel:
     def domains(self, effort: Effort) -> list[Domain]:
         """Presolve finds gaps that no row shows, such as "none, or at least 5", and they strengthen bounds on cost."""
         domains = list(map(self.system.domain, self.indices))
-        if presolved := encoding.presolved_domains(self.model, self.indices, min(_PRESOLVE_SECONDS, effort.left / 8)):
+        seconds = min(_PRESOLVE_SECONDS, effort.left / 8)
+        if seconds and (presolved := encoding.presolved_domains(self.model, self.indices, seconds)):
             domains = list(map(integer_sets.intersection, domains, presolved))
         return domains
 

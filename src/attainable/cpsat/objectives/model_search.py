@@ -14,7 +14,7 @@ from ...backend.ortools_types import CpModel, CpSolver
 from ...basics.display import number
 from ...basics.errors import InfeasibleError, NoPoint, OutOfTime
 from ...basics.integer_sets import Domain
-from ...basics.integers import Array, exact_sum, pack, plain
+from ...basics.integers import Array, assigned, exact_sum, pack, plain
 from ...model.group import Group
 from ...model.labels import Labels
 from ...model.problem import Problem, with_labels
@@ -222,7 +222,13 @@ class ModelSearch:
 
     def _completed(self, point: Array, effort: Effort) -> CpSolver:
         """Return a solver that holds a solution with these values of the costed variables."""
-        return self._among(CostTable(np.arange(len(point) + 1), point, point), effort)[1]
+        data, indices = self.costed.data, self.costed.indices
+        ends = (assigned(own, np.array(indices), point) for own in (data.lower, data.upper))
+        return (
+            solving.solve(editing.narrowed_clone(self.costed.model, data, *ends), effort, self.options)
+            .required()
+            .solver
+        )
 
     def _among(self, table: CostTable, effort: Effort) -> tuple[Array, CpSolver]:
         """Return any solution in which each costed variable takes a value of the table, and its solver."""
