@@ -30,7 +30,7 @@ def tables(form, size=40, width=80, seed=0):
     return model
 
 
-def misses(power, size=30, width=1000):
+def misses(power, heaviest=1, size=30, width=1000):
     rng, model = np.random.default_rng(1), cp_model.CpModel()
     x, costs = [model.new_int_var(0, width, "") for _ in range(size)], []
     for own, wish in zip(x, rng.integers(0, width, size).tolist(), strict=True):
@@ -39,13 +39,14 @@ def misses(power, size=30, width=1000):
             model.add_multiplication_equality(costs[-1], [own - wish, own - wish])
         else:
             model.add_abs_equality(costs[-1], own - wish)
-    model.add(sum(x) == size * width // 3)
     model.minimize(cp_model.LinearExpr.weighted_sum(costs, rng.integers(1, 10, size).tolist()))
+    weights = rng.integers(1, heaviest + 1, size).tolist()
+    model.add(cp_model.LinearExpr.weighted_sum(x, weights) == sum(weights) * width // 3)
     return model
 
 
-def job_shop(jobs=8, machines=8):
-    rng, model, on_machine = np.random.default_rng(2), cp_model.CpModel(), [[] for _ in range(machines)]
+def job_shop(seed, jobs=8, machines=8):
+    rng, model, on_machine = np.random.default_rng(seed), cp_model.CpModel(), [[] for _ in range(machines)]
     makespan = model.new_int_var(0, 99 * jobs * machines, "")
     for _ in range(jobs):
         ready = 0
@@ -60,8 +61,8 @@ def job_shop(jobs=8, machines=8):
     return model
 
 
-def assignment(size=40):
-    rng, model = np.random.default_rng(3), cp_model.CpModel()
+def assignment(seed, size=40):
+    rng, model = np.random.default_rng(seed), cp_model.CpModel()
     x = np.array([[model.new_bool_var("") for _ in range(size)] for _ in range(size)])
     for line in (*x, *x.T):
         model.add_exactly_one(line)
@@ -87,11 +88,13 @@ def run():
         ("the same with a Boolean for each value", tables("flags"), None),
         ("30 squares of width 1,000, one sum", misses(2), None),
         ("30 absolute values of width 1,000, one sum", misses(1), None),
+        ("the same with weights up to 10,000", misses(1, 10_000), None),
     ]:
         ours, theirs, note = race(model)
         yield speedup(f"`cpsat.solve`, {name}", f"a plain solve{note}", ours, theirs, target)
-    for name, model in [("an 8 x 8 job shop", job_shop()), ("a 40 x 40 assignment", assignment())]:
-        ours, theirs, _ = race(model)
+    # CP-SAT's threads make the time of one solve vary by more than the target allows.
+    for name, make in [("ten 8 x 8 job shops", job_shop), ("ten 40 x 40 assignments", assignment)]:
+        ours, theirs = np.sum([race(make(seed))[:2] for seed in range(10)], axis=0)
         detail = f"{seconds(ours)}, {seconds(theirs)}"
         yield Figure(
             f"`cpsat.solve`, {name}", "times a plain solve, reading included", ours / theirs, detail, None, 1.2

@@ -149,6 +149,19 @@ def test_convex_costs_are_not_listed_where_they_are_wide(seed):
         check_against_cp_sat(*costed_model(random.Random(seed), ["square", "abs", "min", "shifted"]))
 
 
+@pytest.mark.parametrize(("weights", "method"), [([1, 1, 1], "CP-SAT"), ([3, 5, 7], "separable costs")])
+def test_absolute_values_go_to_cp_sat_only_under_plain_sums(weights, method):
+    model = cp_model.CpModel()
+    x, misses = ([model.new_int_var(0, 50, "") for _ in weights] for _ in range(2))
+    for own, miss, wish in zip(x, misses, [10, 20, 30], strict=True):
+        model.add_abs_equality(miss, own - wish)
+    model.add(cp_model.LinearExpr.weighted_sum(x, weights) == 101)
+    model.minimize(objective := sum(misses))
+    with steering(OWN_OPTIMUM.question) as steered:
+        check_against_cp_sat(model, objective)
+    assert steered.ran == [method]
+
+
 def test_squares_over_a_budget_in_cents():
     model, wishes = cp_model.CpModel(), [10**7 * k for k in range(1, 6)]
     x = [model.new_int_var(0, 10**8, "") for _ in wishes]

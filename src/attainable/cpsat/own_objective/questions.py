@@ -121,7 +121,16 @@ class _Case:
         curved = sum(bool(curve.parts) for curve in folding.curves.values())
         left = {*data.row_constraints.tolist(), *data.others} - folding.dropped
         ties = len(left) + sum(len(terms) > 1 for terms, _, _ in booleans.rows.values())
-        return (folding, booleans) if 2 * curved > len(folding.curves) and ties <= curved else None
+        pays = 2 * curved > len(folding.curves) and ties <= curved and not self._is_linear_programme(folding)
+        return (folding, booleans) if pays else None
+
+    def _is_linear_programme(self, folding: Folding) -> bool:
+        """CP-SAT's own relaxation is about exact on absolute values and other convex maxima, under plain sums."""
+        data = self.data
+        if set(data.others.values()) - {"lin_max"} or not all(curve.convex for curve in folding.curves.values()):
+            return False
+        ties = data.rows.take(~np.isin(data.row_constraints, list(folding.dropped)))
+        return bool((np.abs(ties.weights) == 1).all()) and not (data.gaps or data.row_gaps)
 
     def __str__(self) -> str:
         return f"a model of {len(self.data):,} variables and {len(self.data.constraints):,} constraints"
