@@ -54,7 +54,9 @@ def _capped(near: NearPart, effort: Effort) -> Box:
 
 def _pruned_work(near: NearPart) -> float | None:
     """Most binary variables are fixed by reduced cost, and need no probe."""
-    probes = len(near.point) / (8 if near.case.values == 2 * len(near.point) and len(near.case.system.rows) == 1 else 1)
+    probes = len(near.point) / (
+        32 if near.case.values == 2 * len(near.point) and len(near.case.system.rows) == 1 else 1
+    )
     return (work := pruning_work(near.case)) and work + _PROBE_WORK * probes
 
 
@@ -130,7 +132,7 @@ class _Ends:
 
 
 METHODS: list[Method[NearPart, Box]] = [
-    Method(PRUNING, _pruned_work, _pruned),
+    Method(PRUNING, _pruned_work, _pruned, open_ended=True),
     Method(
         "cap on the cost", lambda near: None if near.case.slopes is None else _PROBE_WORK * len(near.point), _capped
     ),

@@ -83,7 +83,7 @@ OPTIMA: list[Method[CostedPart, Candidate]] = [
 RANGES: list[Method[NearPart, Box]] = [
     Method(
         PROGRAMME,
-        lambda near: _programme_work(near.case, 3),
+        lambda near: _programme_work(near.case, 5),
         lambda near, effort: _spans(near, _programme(near.case, effort).regrets() <= near.spare, PROGRAMME),
         open_ended=True,
     ),
