@@ -54,9 +54,8 @@ def _capped(near: NearPart, effort: Effort) -> Box:
 
 def _pruned_work(near: NearPart) -> float | None:
     """Most binary variables are fixed by reduced cost, and need no probe."""
-    probes = len(near.point) / (
-        32 if near.case.values == 2 * len(near.point) and len(near.case.system.rows) == 1 else 1
-    )
+    is_knapsack = near.case.values == 2 * len(near.point) and len(near.case.system.rows) == 1
+    probes = len(near.point) / (32 if is_knapsack else 1)
     return (work := pruning_work(near.case)) and work + _PROBE_WORK * probes
 
 
