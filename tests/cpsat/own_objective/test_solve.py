@@ -84,7 +84,7 @@ def costed_model(rng, forms=FORMS):
     elif side == "different":
         model.add_all_different(x)
     elif side == "cost":
-        model.add(costs[0] + costs[1] >= 4)
+        model.add(cp_model.LinearExpr.sum(costs[:2]) >= 4)  # ortools 9.12 cannot add some kinds of expression with +
     elif side == "weights":  # a multiple-choice knapsack
         weights = [model.new_int_var(0, 9, "") for _ in range(3)]
         for weight in weights:
@@ -100,7 +100,7 @@ def costed_model(rng, forms=FORMS):
             costs += [rng.randint(-9, 9) * flag for flag in group]
         model.add(sum(2 * k * flag for group in groups for k, flag in enumerate(group)) == 8)
         model.add(sum((g * k + rng.choice([1] * 20 + [2])) * f for g in range(3) for k, f in enumerate(groups[g])) <= 9)
-    objective = sum(rng.choice([1, 1, 1, 3, -1]) * cost for cost in costs)
+    objective = cp_model.LinearExpr.weighted_sum(costs, [rng.choice([1, 1, 1, 3, -1]) for _ in costs])
     if rng.random() < 0.3:
         model.add((summed := model.new_int_var(rng.choice([-9999, -9999, 5]), 9999, "")) == objective)
         objective = summed
