@@ -224,11 +224,8 @@ class ModelSearch:
         """Return a solver that holds a solution with these values of the costed variables."""
         data, indices = self.costed.data, self.costed.indices
         ends = (assigned(own, np.array(indices), point) for own in (data.lower, data.upper))
-        return (
-            solving.solve(editing.narrowed_clone(self.costed.model, data, *ends), effort, self.options)
-            .required()
-            .solver
-        )
+        fixed = editing.narrowed_clone(self.costed.model, data, *ends)
+        return solving.solve(fixed, effort, self.options).required().solver
 
     def _among(self, table: CostTable, effort: Effort) -> tuple[Array, CpSolver]:
         """Return any solution in which each costed variable takes a value of the table, and its solver."""

@@ -130,7 +130,7 @@ class _Case:
         if set(data.others.values()) - {"lin_max"} or not all(curve.convex for curve in folding.curves.values()):
             return False
         ties = data.rows.take(~np.isin(data.row_constraints, list(folding.dropped)))
-        return bool((np.abs(ties.weights) == 1).all()) and not (data.gaps or data.row_gaps)
+        return ties.unit and not (data.gaps or data.row_gaps)
 
     def __str__(self) -> str:
         return f"a model of {len(self.data):,} variables and {len(self.data.constraints):,} constraints"

@@ -125,7 +125,7 @@ class Choices(CostTable):
 def choices_of(system: System, table: CostTable, effort: Effort) -> Choices:
     """Return the choices of a finite system. Variables past the table are listed if they have few values."""
     if len(table.values) > _SPARE_VALUES:
-        effort.check(16 * _PASS * len(table.values))
+        effort.check(16 * _PASS * len(table.values))  # all the passes that are charged below
     system = system.computable()
     listed, others = len(table), range(len(table), len(system))
     if not others or exact_sum(system.sizes()[listed:]) <= _SPARE_VALUES:
